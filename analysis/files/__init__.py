@@ -1,0 +1,1 @@
+"""Text and settings files in, finished outputs out."""

@@ -1,0 +1,58 @@
+"""What was assumed or lost, and how far long work has come.
+
+Notices go to the `ambiseis` logger. Progress goes to whatever display the caller installed.
+"""
+
+import logging
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextvars import ContextVar
+from typing import TypeVar
+
+T = TypeVar("T")
+Advance = Callable[[float], None]
+Display = Callable[[str, float], AbstractContextManager[Advance]]
+
+log = logging.getLogger("ambiseis")
+_collectors: ContextVar[tuple[list[str], ...]] = ContextVar("collectors", default=())
+_display: ContextVar[Display | None] = ContextVar("display", default=None)
+
+
+def warn(text: str) -> None:
+    """Tell the user of something assumed, set aside or lost."""
+    for collector in _collectors.get():
+        collector.append(text)
+    log.warning(text)
+
+
+@contextmanager
+def collecting() -> Generator[list[str]]:
+    """Keep a copy of the warnings given inside the block."""
+    collector: list[str] = []
+    token = _collectors.set((*_collectors.get(), collector))
+    try:
+        yield collector
+    finally:
+        _collectors.reset(token)
+
+
+@contextmanager
+def showing_progress(display: Display) -> Generator[None]:
+    token = _display.set(display)
+    try:
+        yield
+    finally:
+        _display.reset(token)
+
+
+def task(title: str, total: float) -> AbstractContextManager[Advance]:
+    """A stretch of long work. Call the value with each amount done."""
+    display = _display.get()
+    return display(title, total) if display else nullcontext(lambda _: None)
+
+
+def track(items: Iterable[T], title: str, total: int) -> Iterator[T]:
+    with task(title, total) as advance:
+        for item in items:
+            yield item
+            advance(1)

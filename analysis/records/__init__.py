@@ -1,0 +1,1 @@
+"""Finding, indexing and reading the files of a station."""

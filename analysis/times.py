@@ -1,0 +1,60 @@
+"""Instants are POSIX seconds (UTC) inside the program and ISO 8601 outside it."""
+
+import re
+from datetime import UTC, date, datetime, timedelta
+from typing import SupportsFloat
+
+from .errors import AmbiseisError
+
+TimeLike = str | date | SupportsFloat
+DAY_S = 86_400.0
+YEAR_S = 365.25 * DAY_S
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def to_seconds(time: TimeLike) -> float:
+    """POSIX seconds of ISO text, a date, a datetime, a UTCDateTime or a number.
+
+    A time without a zone is UTC.
+    """
+    if isinstance(time, str):
+        time = _parse(time)
+    if isinstance(time, datetime):
+        return (time if time.tzinfo else time.replace(tzinfo=UTC)).timestamp()
+    if isinstance(time, date):
+        return datetime(time.year, time.month, time.day, tzinfo=UTC).timestamp()
+    return float(time)
+
+
+def to_datetime(seconds: float) -> datetime:
+    # Windows refuses fromtimestamp() before 1970.
+    return _EPOCH + timedelta(seconds=float(seconds))
+
+
+def iso(seconds: float, *, digits: int = 3) -> str:
+    """ISO 8601 UTC to `digits` decimals, without them on a whole second."""
+    text = to_datetime(round(seconds, digits)).strftime("%Y-%m-%dT%H:%M:%S.%f")
+    whole, fraction = text.split(".")
+    return f"{whole}.{fraction[:digits]}Z" if int(fraction) else f"{whole}Z"
+
+
+def spell_duration(seconds: float) -> str:
+    """A length of time in the unit that a person would use."""
+    for unit, size, least in (("days", DAY_S, 2), ("h", 3600, 1), ("min", 60, 2)):
+        if seconds >= least * size:
+            return f"{round(seconds / size, 1):g} {unit}"
+    return f"{seconds:.3g} s"
+
+
+def _parse(text: str) -> datetime:
+    cleaned = re.sub(r"\s*(UTC|GMT)$", "", text.strip().upper())
+    if match := re.match(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)", cleaned):
+        year, month, day = match.groups()
+        clock = re.sub(r"^[T\s,_]+(\d:)", r"T0\1", cleaned[match.end() :])
+        cleaned = f"{year}-{month:0>2}-{day:0>2}{clock}"
+    try:
+        return datetime.fromisoformat(cleaned)
+    except ValueError:
+        raise AmbiseisError(
+            f"{text!r} is not a time. Write it year first, as in 2019-06-29T06:09:36."
+        ) from None

@@ -1,0 +1,44 @@
+"""The list of commands, and how each one ends."""
+
+import signal
+import threading
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from cyclopts import App, CycloptsError, Parameter
+
+from ..analysis.errors import AmbiseisError
+from . import terminal
+
+COMMANDS = {
+    "demo": "Try everything on built-in data, with no download.",
+    "info": "Describe records: stations, channels, gaps and what is missing.",
+    "render": "Turn records into sound that keeps its direction.",
+    "simulate": "Write records with known truth from a scenario.",
+}
+
+app = App(
+    name="ambiseis",
+    help="Hear the Earth and the ocean in three dimensions.",
+    version=lambda: version("ambiseis"),
+    default_parameter=Parameter(negative=()),
+    result_action="return_value",
+)
+for position, (name, summary) in enumerate(COMMANDS.items()):
+    app.command(f"{__package__}.commands.{name}:{name}", name=name, help=summary, sort_key=position)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command. Exit 0 is success, 2 is the user's to mend, 130 is an interruption."""
+    if threading.current_thread() is threading.main_thread():
+        # A polite kill unwinds like Ctrl-C, so that partial files are removed.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with terminal.attached():
+            return app(arguments, exit_on_error=False, print_error=False) or 0
+    except (AmbiseisError, CycloptsError) as error:
+        terminal.fail(str(error))
+        return 2
+    except KeyboardInterrupt:
+        terminal.fail("Interrupted.")
+        return 130

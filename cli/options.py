@@ -1,0 +1,55 @@
+"""Options that several commands share, defined once."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from cyclopts import Parameter
+
+if TYPE_CHECKING:
+    from ..analysis import Record
+
+Inputs = Annotated[
+    str, Parameter(name="INPUT", help="Files, folders (searched downward) or globs.")
+]
+Force = Annotated[bool, Parameter(help="Replace outputs that exist.", show_default=False)]
+Json = Annotated[bool, Parameter(help="Print the result as JSON.", show_default=False)]
+OUTPUT = ("--output", "-o")
+
+
+@Parameter(name="*", group="Records")
+@dataclass(frozen=True, kw_only=True)
+class RecordOptions:
+    station: str | None = None
+    """The station, where the input holds several: CODE or NET.CODE."""
+    start: str | None = None
+    """First time to use, in UTC, as in 2019-06-29T06:09:36."""
+    end: str | None = None
+    """Last time to use, in UTC."""
+    inventory: Path | None = None
+    """StationXML or other metadata with responses, azimuths and dips."""
+    site: Path | None = None
+    """A site.toml with what is known of the station."""
+    channels: str | None = None
+    """Roles, as in p=HDH,z=HHZ,h1=HHY,h2=HHX. A minus flips one: z=-HH3."""
+    azimuth: float | None = None
+    """Where horizontal 1 points, in degrees clockwise from north."""
+    depth: float | None = None
+    """Water depth at the station, in metres."""
+    motion: Literal["displacement", "velocity", "acceleration"] | None = None
+    """What the seismometer's samples already measure."""
+
+    def keywords(self) -> dict:
+        """These options as the keywords of `open_record` and `describe`."""
+        keywords = dict(vars(self))
+        keywords["azimuth_deg"] = keywords.pop("azimuth")
+        keywords["depth_m"] = keywords.pop("depth")
+        return keywords
+
+    def open(self, inputs: tuple[str, ...]) -> "Record":
+        from ..analysis import open_record
+
+        return open_record(inputs, **self.keywords())
+
+
+EVERYTHING = RecordOptions()
