@@ -1,0 +1,1 @@
+"""Records with known truth, derived from geometry alone."""
