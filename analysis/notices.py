@@ -15,6 +15,7 @@ Display = Callable[[str, float], AbstractContextManager[Advance]]
 
 log = logging.getLogger("ambiseis")
 _collectors: ContextVar[tuple[list[str], ...]] = ContextVar("collectors", default=())
+_quiet = ContextVar("quiet", default=False)
 _display: ContextVar[Display | None] = ContextVar("display", default=None)
 
 
@@ -22,27 +23,25 @@ def warn(text: str) -> None:
     """Tell the user of something assumed, set aside or lost."""
     for collector in _collectors.get():
         collector.append(text)
-    log.warning(text)
+    if not _quiet.get():
+        log.warning(text)
 
 
 @contextmanager
 def collecting() -> Generator[list[str]]:
     """Keep a copy of the warnings given inside the block."""
     collector: list[str] = []
-    token = _collectors.set((*_collectors.get(), collector))
-    try:
+    with _setting(_collectors, (*_collectors.get(), collector)):
         yield collector
-    finally:
-        _collectors.reset(token)
 
 
-@contextmanager
-def showing_progress(display: Display) -> Generator[None]:
-    token = _display.set(display)
-    try:
-        yield
-    finally:
-        _display.reset(token)
+def quietly() -> AbstractContextManager[None]:
+    """Keep warnings out of the log, for a caller that presents them itself."""
+    return _setting(_quiet, True)
+
+
+def showing_progress(display: Display) -> AbstractContextManager[None]:
+    return _setting(_display, display)
 
 
 def task(title: str, total: float) -> AbstractContextManager[Advance]:
@@ -56,3 +55,12 @@ def track(items: Iterable[T], title: str, total: int) -> Iterator[T]:
         for item in items:
             yield item
             advance(1)
+
+
+@contextmanager
+def _setting(variable: ContextVar[T], value: T) -> Generator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)

@@ -22,6 +22,7 @@ app = App(
     help="Hear the Earth and the ocean in three dimensions.",
     version=lambda: version("ambiseis"),
     default_parameter=Parameter(negative=()),
+    suppress_keyboard_interrupt=False,
     result_action="return_value",
 )
 for position, (name, summary) in enumerate(COMMANDS.items()):

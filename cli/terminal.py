@@ -3,7 +3,7 @@
 import json
 import logging
 import sys
-from collections.abc import Generator
+from collections.abc import Generator, Iterable, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -23,6 +23,13 @@ def report(result: Any, text: str, *, as_json: bool) -> None:
         print(text.encode(encoding, "replace").decode(encoding))
     else:
         print(json.dumps(result, indent=2, default=str))
+
+
+def table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
+    """Lines with their columns aligned. They never wrap, so they can be searched and pasted."""
+    cells = [[str(cell) for cell in row] for row in (heading, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
 
 
 def fail(message: str) -> None:

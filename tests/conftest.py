@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 from ambiseis.cli import main
+from ambiseis.sonify import render
+from waves import load
 
 
 def lacking(reason):
@@ -45,5 +47,16 @@ def ambiseis(capsys):
         capsys.readouterr()
         status = main([str(argument) for argument in arguments])
         return Outcome(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def hear(tmp_path):
+    """Render records and return the sound, shape (channels, time)."""
+
+    def run(records, **settings):
+        rendering = render(records, tmp_path / "heard.wav", force=True, **settings)
+        return load(rendering.path)[0]
 
     return run

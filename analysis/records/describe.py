@@ -1,0 +1,162 @@
+"""What an archive holds, station by station."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..errors import AmbiseisError
+from ..notices import collecting, quietly
+from ..station.site import Motion, Site
+from ..times import TimeLike, iso
+from . import spans
+from .fragments import ChannelId
+from .index import Index, Inputs, build_index
+from .opening import gather_site, join_channels, open_station, time_limits
+from .record import Record
+from .runs import Joined
+
+
+@dataclass(frozen=True)
+class ChannelSummary:
+    code: str
+    role: str | None
+    rate_hz: float
+    start: str
+    end: str
+    gap_count: int
+    overlap_s: float
+    completeness_percent: float
+
+
+@dataclass(frozen=True)
+class StationSummary:
+    station: str
+    start: str
+    end: str
+    duration_s: float
+    completeness_percent: float
+    """The share of the span in which every channel in use has data."""
+    channels: list[ChannelSummary]
+    gaps: list[tuple[str, str]]
+    missing: list[str]
+    """The metadata that would make the results better."""
+    notes: list[str]
+    problem: str | None
+    """Why the station cannot be opened as it is."""
+
+
+@dataclass(frozen=True)
+class Description:
+    file_count: int
+    skipped: list[Path]
+    inventories: list[Path]
+    """StationXML files that lie among the records."""
+    stations: list[StationSummary] = field(default_factory=list)
+
+
+def describe(
+    inputs: Inputs,
+    *,
+    station: str | None = None,
+    start: TimeLike | None = None,
+    end: TimeLike | None = None,
+    inventory: Any = None,
+    site: Site | str | os.PathLike[str] | None = None,
+    channels: str | Mapping[str, str] | None = None,
+    azimuth_deg: float | None = None,
+    depth_m: float | None = None,
+    motion: Motion | None = None,
+) -> Description:
+    """Summarize every station in `inputs`. The keywords are those of `open_record`."""
+    known, metadata = gather_site(
+        site, inventory, channels, station=station, azimuth_deg=azimuth_deg, depth_m=depth_m,
+        motion=motion,
+    )  # fmt: skip
+    limits = time_limits(start, end)
+    index = build_index(inputs)
+    index.warn_of_files()
+    names = [index.station_named(known.station)] if known.station else sorted(index.stations)
+    found = (_summarize(index, name, known, metadata, limits) for name in names)
+    stations = [summary for summary in found if summary]
+    if not stations:  # opening says which times there are
+        open_station(index, names[0], known, metadata, limits)
+    inventories = [path for path in index.skipped if _is_station_xml(path)]
+    return Description(len(index.files), index.skipped, inventories, stations)
+
+
+def _summarize(
+    index: Index, name: str, site: Site, inventory: Any, limits: spans.Span
+) -> StationSummary | None:
+    joined = join_channels(index.stations[name])
+    covered = {id_: found for id_ in joined if (found := _covered(joined[id_], limits))}
+    if not covered:
+        return None
+    record, problem = None, None
+    with quietly(), collecting() as notes:
+        try:
+            record = open_station(index, name, site, inventory, limits)
+        except AmbiseisError as error:
+            problem = str(error)
+    roles = {s.channel: role for role, s in record.sensors.channels.items()} if record else {}
+    used = [found for id_, found in covered.items() if id_ in roles or not roles]
+    start, end = min(found[0][0] for found in used), max(found[-1][1] for found in used)
+    gaps = spans.merged(gap for found in used for gap in spans.uncovered(found, start, end))
+    if record:
+        start, end, gaps = record.start, record.end, record.gaps()
+    return StationSummary(
+        station=name,
+        start=iso(start),
+        end=iso(end),
+        duration_s=end - start,
+        completeness_percent=_percent(1 - spans.total(gaps) / (end - start)),
+        channels=[_channel(id_, roles.get(id_), joined[id_], covered[id_]) for id_ in covered],
+        gaps=[(iso(low), iso(high)) for low, high in gaps],
+        missing=_missing(record) if record else [],
+        notes=notes,
+        problem=problem,
+    )
+
+
+def _covered(joined: Joined, limits: spans.Span) -> list[spans.Span]:
+    clipped = ((max(run.start, limits[0]), min(run.end, limits[1])) for run in joined.runs)
+    return [(start, end) for start, end in clipped if start < end]
+
+
+def _channel(
+    id_: ChannelId, role: str | None, joined: Joined, covered: list[spans.Span]
+) -> ChannelSummary:
+    start, end = covered[0][0], covered[-1][1]
+    return ChannelSummary(
+        code=id_.label,
+        role=role,
+        rate_hz=max(run.rate_hz for run in joined.runs),
+        start=iso(start),
+        end=iso(end),
+        gap_count=len(spans.uncovered(covered, start, end)),
+        overlap_s=round(joined.overlap_s, 3),
+        completeness_percent=_percent(spans.total(covered) / (end - start)),
+    )
+
+
+def _missing(record: Record) -> list[str]:
+    sensors, site = record.sensors, record.site
+    lacks = {
+        "responses": not all(sensor.response for sensor in sensors.channels.values()),
+        "azimuth": "h1" in record.roles and not sensors.oriented,
+        "position": site.latitude is None,
+        "depth": site.depth_m is None and sensors.under_water,
+    }
+    return [name for name, lacking in lacks.items() if lacking]
+
+
+def _percent(share: float) -> float:
+    return round(100 * min(share, 1), 3)
+
+
+def _is_station_xml(path: Path) -> bool:
+    if path.suffix.lower() != ".xml" or not os.access(path, os.R_OK):
+        return False
+    with path.open("rb") as file:
+        return b"FDSNStationXML" in file.read(2000)

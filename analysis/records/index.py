@@ -1,0 +1,114 @@
+"""The headers of everything in the input, read once."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..errors import AmbiseisError, listing, suggest
+from ..notices import track, warn
+from . import audio, mseed, traces
+from .find import find_files
+from .fragments import Fragment, Scan
+
+if TYPE_CHECKING:
+    from obspy import Stream, Trace
+
+    Inputs = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | Stream | Trace
+else:
+    Inputs = Any
+
+UNNAMED_STATION = "unnamed"
+
+
+@dataclass
+class Index:
+    inputs: list[str]
+    """What the user named; empty for a Stream."""
+    files: list[Path] = field(default_factory=list)
+    skipped: list[Path] = field(default_factory=list)
+    remarks: dict[str, list[Path]] = field(default_factory=lambda: defaultdict(list))
+    stations: dict[str, list[Fragment]] = field(default_factory=lambda: defaultdict(list))
+
+    @property
+    def title(self) -> str:
+        return listing(self.inputs, most=2) or "The stream"
+
+    def add(self, fragments: Iterable[Fragment]) -> None:
+        for fragment in fragments:
+            self.stations[fragment.channel.station_name or UNNAMED_STATION].append(fragment)
+
+    def station_named(self, wanted: str | None) -> str:
+        """The one station that CODE or NET.CODE names."""
+        names = sorted(self.stations)
+        if wanted is not None:
+            exact = [name for name in names if name.lower() == wanted.lower()]
+            found = exact or [name for name in names if name.lower().endswith(f".{wanted.lower()}")]
+            if not found and names != [UNNAMED_STATION]:
+                raise AmbiseisError(
+                    f"{self.title} has no station {wanted}. {suggest(wanted, names)}"
+                )
+            names = found or names
+        if len(names) > 1:
+            raise AmbiseisError(
+                f"{self.title} holds {len(names)} stations: {listing(names, most=20)}. "
+                "Choose one with --station."
+            )
+        return names[0]
+
+    def warn_of_files(self) -> None:
+        if self.skipped:
+            count = len(self.skipped)
+            what = "file that holds" if count == 1 else "files that hold"
+            warn(f"Skipped {count} {what} no records: {listing(p.name for p in self.skipped)}.")
+        for remark, paths in self.remarks.items():
+            warn(f"{listing(path.name for path in paths)}: {remark}.")
+
+
+def build_index(inputs: Inputs) -> Index:
+    """Index files, folders and globs, or an ObsPy Stream or Trace."""
+    given: Any = inputs
+    single = isinstance(given, str | os.PathLike) or hasattr(given, "stats")
+    items = [given] if single else list(given)
+    if not items:
+        raise AmbiseisError("There is no input. Name the files or folders that hold the records.")
+    if hasattr(items[0], "stats"):
+        index = Index([])
+        index.add(traces.from_stream(items))
+    else:
+        index = _index_files(items)
+    if not index.stations:
+        raise AmbiseisError(
+            f"{index.title} {_why_nothing(index)}. "
+            "Give miniSEED, SAC, WAV, FLAC or another format that ObsPy reads."
+        )
+    return index
+
+
+def _index_files(inputs: Sequence[str | os.PathLike[str]]) -> Index:
+    index = Index([os.fspath(given) for given in inputs])
+    paths = find_files(inputs)
+    for path in track(paths, "Indexing", len(paths)):
+        found = _scan(path)
+        (index.files if found.fragments else index.skipped).append(path)
+        index.add(found.fragments)
+        if found.remark:
+            index.remarks[found.remark].append(path)
+    return index
+
+
+def _scan(path: Path) -> Scan:
+    if not path.is_file():
+        return Scan([])
+    try:
+        return mseed.scan(path) or audio.scan(path) or traces.scan(path) or Scan([])
+    except OSError as error:
+        return Scan([], f"cannot be read ({error.strerror})")
+
+
+def _why_nothing(index: Index) -> str:
+    if all(path.is_file() and not path.stat().st_size for path in index.skipped):
+        return "is empty"
+    return next(iter(index.remarks), "holds no records that can be read")

@@ -1,0 +1,178 @@
+"""From the user's inputs and options to a Record."""
+
+import math
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..errors import AmbiseisError, listing, require
+from ..notices import collecting, warn
+from ..station.inventory import load_inventory
+from ..station.liveness import without_dead_channels
+from ..station.roles import assign_roles
+from ..station.sensors import describe_sensors
+from ..station.site import Channels, Motion, Site, load_site
+from ..times import YEAR_S, TimeLike, iso, spell_duration, to_seconds
+from . import spans
+from .fragments import ChannelId, Fragment
+from .grid import GridChannel
+from .index import Index, Inputs, build_index
+from .record import Record
+from .runs import SAME_RATE, Joined, Run, join
+
+
+def open_record(
+    inputs: Inputs,
+    *,
+    station: str | None = None,
+    start: TimeLike | None = None,
+    end: TimeLike | None = None,
+    inventory: Any = None,
+    site: Site | str | os.PathLike[str] | None = None,
+    channels: str | Mapping[str, str] | None = None,
+    azimuth_deg: float | None = None,
+    depth_m: float | None = None,
+    motion: Motion | None = None,
+) -> Record:
+    """Index one station of `inputs`: files, folders, globs or an ObsPy Stream.
+
+    `inventory` is a file or an ObsPy Inventory. Keywords override the site, which overrides
+    the inventory, which overrides the files' headers.
+    """
+    known, metadata = gather_site(
+        site, inventory, channels, station=station, azimuth_deg=azimuth_deg, depth_m=depth_m,
+        motion=motion,
+    )  # fmt: skip
+    limits = time_limits(start, end)
+    with collecting() as notes:
+        index = build_index(inputs)
+        index.warn_of_files()
+        record = open_station(index, index.station_named(known.station), known, metadata, limits)
+    return replace(record, notes=tuple(notes))
+
+
+def as_record(records: Record | Inputs) -> Record:
+    return records if isinstance(records, Record) else open_record(records)
+
+
+def gather_site(
+    site: Site | str | os.PathLike[str] | None,
+    inventory: Any,
+    channels: str | Mapping[str, str] | None,
+    **options: Any,
+) -> tuple[Site, Any]:
+    """The site with the options laid over it, and its ObsPy Inventory if it has one."""
+    known = site if isinstance(site, Site) else load_site(site) if site else Site()
+    known = replace(known, **{key: value for key, value in options.items() if value is not None})
+    if channels:
+        known = replace(known, channels=known.channels.overridden_by(Channels.parse(channels)))
+    if isinstance(inventory, str | os.PathLike):
+        known, inventory = replace(known, inventory=os.fspath(inventory)), None
+    if inventory is None and known.inventory:
+        inventory = load_inventory(known.inventory)
+    return known, inventory
+
+
+def time_limits(start: TimeLike | None, end: TimeLike | None) -> spans.Span:
+    low = -math.inf if start is None else to_seconds(start)
+    high = math.inf if end is None else to_seconds(end)
+    require(low < high, f"--end ({end}) must be later than --start ({start}).")
+    return low, high
+
+
+def join_channels(fragments: Iterable[Fragment]) -> dict[ChannelId, Joined]:
+    by_channel: dict[ChannelId, list[Fragment]] = defaultdict(list)
+    for fragment in fragments:
+        by_channel[fragment.channel].append(fragment)
+    return {channel: join(by_channel[channel]) for channel in sorted(by_channel)}
+
+
+def open_station(
+    index: Index, station: str, site: Site, inventory: Any, limits: spans.Span
+) -> Record:
+    every = {id_: joined.runs for id_, joined in join_channels(index.stations[station]).items()}
+    within = _runs_within(every, limits, site, f"{station} in {index.title}")
+    roles = assign_roles({id_: max(r.rate_hz for r in runs) for id_, runs in within.items()}, site)
+    used = [run for role in roles.values() for run in within[role.channel]]
+    _refuse_stray_dates(used, station)
+    origin, rate, count = _grid(used, limits, site)
+    correct = site.clock.correction if site.clock.sync else None
+    channels = {
+        name: GridChannel(every[role.channel], origin, rate, correct)
+        for name, role in roles.items()
+    }
+    live = without_dead_channels(channels, roles, count, f"{station} in {index.title}")
+    headers = {name: within[roles[name].channel][0].pieces[0].fragment.header for name in live}
+    site, sensors = describe_sensors(
+        {name: roles[name] for name in live}, headers, site, inventory,
+        span=(origin, origin + count / rate), had_hydrophone="p" in roles and roles["p"].certain,
+    )  # fmt: skip
+    site = replace(site, station=station)
+    inputs, files = tuple(index.inputs), tuple(index.files)
+    return Record(station, origin, rate, count, site, sensors, live, inputs, files, notes=())
+
+
+def _true_span(runs: Iterable[Run], site: Site) -> spans.Span:
+    stamps = np.array([(run.start, run.end) for run in runs])
+    ends = np.array([stamps.min(), stamps.max()])
+    start, end = ends + site.clock.correction(ends)
+    return float(start), float(end)
+
+
+def _runs_within(
+    every: Mapping[ChannelId, list[Run]], limits: spans.Span, site: Site, title: str
+) -> dict[ChannelId, list[Run]]:
+    def inside(run: Run) -> bool:
+        start, end = _true_span([run], site) if site.clock.sync else (run.start, run.end)
+        return start < limits[1] and end > limits[0]
+
+    within = {id_: found for id_, runs in every.items() if (found := list(filter(inside, runs)))}
+    if not within:
+        start, end = _true_span((run for runs in every.values() for run in runs), site)
+        raise AmbiseisError(
+            f"{title} has no data between --start and --end. Its records run from {iso(start)} "
+            f"to {iso(end)}; `ambiseis info` lists the gaps."
+        )
+    return within
+
+
+def _grid(runs: list[Run], limits: spans.Span, site: Site) -> tuple[float, float, int]:
+    """The first sample's time, the rate and the number of samples."""
+    highest = max(run.rate_hz for run in runs)
+    fastest = [run for run in runs if run.rate_hz > highest * (1 - SAME_RATE)]
+    rate = min((run.rate_hz for run in fastest), key=lambda hz: abs(hz - float(f"{hz:.4g}")))
+    anchor, _ = _true_span(fastest, site)
+    start, end = _true_span(runs, site)
+    for limit, edge in ((limits[0], start), (limits[1], end)):
+        if math.isfinite(limit) and not start - 1 <= limit <= end + 1:
+            warn(f"The data reach only to {iso(edge)}, short of {iso(limit)}.")
+    first = math.ceil((max(start, limits[0]) - anchor) * rate - 0.01)
+    stop = min((end - anchor) * rate - 0.5, (limits[1] - anchor) * rate - 0.01)
+    count = math.ceil(stop) - first
+    require(count > 1, "The span holds fewer than two samples. Choose a longer one.")
+    return anchor + first / rate, rate, count
+
+
+def _refuse_stray_dates(runs: list[Run], station: str) -> None:
+    """A logger that lost its clock would otherwise give decades of silence."""
+    covered = spans.merged((run.start, run.end) for run in runs)
+    holes = [(after[0] - before[1], before[1], after[0]) for before, after in pairwise(covered)]
+    length, before, after = max(holes, default=(0, 0, 0))
+    if length < YEAR_S:
+        return
+    early = [run for run in runs if run.start < after]
+    late = [run for run in runs if run.start >= after]
+    early_is_stray = before < YEAR_S or sum(r.count for r in early) < sum(r.count for r in late)
+    stray = early if early_is_stray else late
+    paths = {piece.fragment.path for run in stray for piece in run.pieces}
+    names = listing(sorted(str(path or "A trace") for path in paths))
+    remedy = f"--start {iso(after)}" if early_is_stray else f"--end {iso(before)}"
+    raise AmbiseisError(
+        f"{names}: dated {iso(min(run.start for run in stray))}, {spell_duration(length)} from the "
+        f"rest of {station}. If the date is wrong, move the file away or give {remedy}."
+    )

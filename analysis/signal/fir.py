@@ -1,0 +1,118 @@
+"""Filters of finite reach, designed from a frequency response and applied by FFT."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+from scipy.special import ndtr
+
+from .gaps import ramp
+
+LONGEST_REACH = 1 << 19
+_SETTLING = 0.66  # a Gaussian edge of width σ has died away after this many 1/σ
+_SHOULDER = 2.3  # widths from an edge's middle to where it costs 0.1 dB
+
+
+@dataclass(frozen=True)
+class Band:
+    """Flat from `low_hz` to `high_hz`, with Gaussian edges outside. None leaves a side open."""
+
+    low_hz: float | None = None
+    high_hz: float | None = None
+
+    def gain(self, frequency_hz: np.ndarray) -> np.ndarray:
+        below, above = self._edge_widths()
+        gain = np.ones(len(frequency_hz))
+        if self.low_hz:
+            gain *= ndtr((frequency_hz - self.low_hz) / below + _SHOULDER)
+        if self.high_hz:
+            gain *= ndtr((self.high_hz - frequency_hz) / above + _SHOULDER)
+        return gain
+
+    @property
+    def reach_s(self) -> float:
+        """How far the filter's response extends to each side."""
+        return _SETTLING / min(self._edge_widths())
+
+    @property
+    def stop_hz(self) -> float:
+        """Where the upper edge has fallen by 100 dB."""
+        return (self.high_hz or np.inf) + (_SHOULDER + 4.3) * self._edge_widths()[1]
+
+    def _edge_widths(self) -> tuple[float, float]:
+        high = self.high_hz or np.inf
+        width = high - (self.low_hz or 0)
+        return min(self.low_hz or np.inf, width) / 10, min(high / 2, width) / 10
+
+
+class Fir:
+    """One filter per row, centred so that it delays nothing."""
+
+    def __init__(self, taps: np.ndarray) -> None:
+        self.taps = np.atleast_2d(taps)
+        self.reach = self.taps.shape[-1] // 2
+        self._spectrum = functools.lru_cache(maxsize=2)(self._transform)
+
+    @classmethod
+    def design(
+        cls,
+        response: Callable[[np.ndarray], np.ndarray],
+        rate_hz: float,
+        reach: int,
+        *,
+        block_offset: bool = False,
+    ) -> "Fir":
+        """Sample `response`, a function of hertz, and cut its impulse response to ±`reach`."""
+        size = fft.next_fast_len(4 * reach + 4, real=True)
+        impulse = np.atleast_2d(irfft(response(fft.rfftfreq(size, 1 / rate_hz)), size))
+        edge = ramp(reach // 4)
+        window = np.concatenate([edge, np.ones(2 * (reach - len(edge)) + 1), edge[::-1]])
+        taps = np.roll(impulse, reach, axis=-1)[:, : 2 * reach + 1] * window
+        if block_offset:
+            bell = np.blackman(2 * reach + 1)
+            taps -= taps.sum(axis=-1, keepdims=True) * bell / bell.sum()
+        return cls(taps)
+
+    @property
+    def block_size(self) -> int:
+        """The length of output for which `apply` is most efficient."""
+        return max(1 << 18, 1 << (7 * self.reach).bit_length()) - 2 * self.reach
+
+    def apply(self, data: np.ndarray, mix: np.ndarray | None = None) -> np.ndarray:
+        """Filter rows padded by `reach` on each side, and return them without the padding.
+
+        `mix` combines the filtered rows; its imaginary part advances phase by 90°.
+        """
+        count = data.shape[-1]
+        size = fft.next_fast_len(count, real=True)
+        spectrum = rfft(data.astype(np.float32, copy=False), size)
+        spectrum *= self._spectrum(size)
+        if mix is not None:
+            spectrum = mix_rows(mix, spectrum)
+        return irfft(spectrum, size)[..., 2 * self.reach : count]
+
+    def _transform(self, size: int) -> np.ndarray:
+        return rfft(self.taps, size).astype(np.complex64)
+
+
+def mix_rows(matrix: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """`matrix @ rows` for a small sparse matrix, without waking the threads of BLAS."""
+    mixed = np.zeros((len(matrix), *rows.shape[1:]), rows.dtype)
+    for target, weights in zip(mixed, matrix.tolist(), strict=True):
+        for number, source in enumerate(np.flatnonzero(weights)):
+            if number:
+                target += rows[source] * weights[source]
+            else:
+                np.multiply(rows[source], weights[source], out=target)
+    return mixed
+
+
+# SciPy's transforms keep single precision and are four times as fast as NumPy's, but untyped.
+def rfft(data: np.ndarray, size: int | None = None) -> np.ndarray:
+    return np.asarray(fft.rfft(data, size))
+
+
+def irfft(spectrum: np.ndarray, size: int | None = None) -> np.ndarray:
+    return np.asarray(fft.irfft(spectrum, size))

@@ -1,0 +1,130 @@
+"""Site: what the user knows of a station, as kept in site.toml."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from datetime import datetime
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from ..errors import AmbiseisError, require, suggest
+from ..files.settings import read_settings
+from ..times import iso, to_seconds
+
+Motion = Literal["displacement", "velocity", "acceleration"]
+Environment = Literal["ocean", "land", "glacier"]
+ROLES = ("p", "z", "h1", "h2")
+DERIVATIVES = {"displacement": 0, "velocity": 1, "acceleration": 2}
+
+
+@dataclass(frozen=True)
+class Channels:
+    """The channel for each role: CODE or LOCATION.CODE, -CODE to flip it, `none` to drop it."""
+
+    p: str | None = None
+    z: str | None = None
+    h1: str | None = None
+    h2: str | None = None
+
+    @classmethod
+    def parse(cls, given: str | Mapping[str, str]) -> "Channels":
+        if isinstance(given, str):
+            pairs = [item.split("=") for item in given.split(",") if item.strip()]
+            require(
+                all(len(pair) == 2 and pair[1].strip() for pair in pairs),
+                f"--channels {given}: write role=CODE pairs, as in p=HDH,z=HHZ,h1=HHY,h2=HHX.",
+            )
+            given = {role.strip().lower(): code.strip() for role, code in pairs}
+        for role in given:
+            require(role in ROLES, f"--channels: {role} is not a role. {suggest(role, ROLES)}")
+        return cls(**given)
+
+    def named(self) -> dict[str, str]:
+        return {role: code for role, code in asdict(self).items() if code}
+
+    def overridden_by(self, other: "Channels") -> "Channels":
+        return replace(self, **other.named())
+
+
+@dataclass(frozen=True)
+class Sync:
+    """What the instrument's clock read at a known true time."""
+
+    reference: datetime
+    instrument: datetime
+
+
+@dataclass(frozen=True)
+class Clock:
+    sync: tuple[Sync, ...] = ()
+
+    def __post_init__(self) -> None:
+        for (read, skew), (next_read, next_skew) in pairwise(self._points()):
+            require(
+                abs(next_skew - skew) < 0.01 * (next_read - read),
+                f"clock.sync: the points at {iso(read)} and {iso(next_read)} imply a drift of over "
+                "1%. Check their dates.",
+            )
+
+    def correction(self, stamps: np.ndarray) -> np.ndarray:
+        """Seconds to add to the instrument's stamps: linear between and beyond sync points."""
+        if len(self.sync) < 2:
+            return np.full_like(stamps, self._points()[0][1] if self.sync else 0.0)
+        read, skew = np.array(self._points()).T
+        leg = np.clip(np.searchsorted(read, stamps) - 1, 0, len(read) - 2)
+        return skew[leg] + (stamps - read[leg]) * (np.diff(skew) / np.diff(read))[leg]
+
+    def _points(self) -> list[tuple[float, float]]:
+        pairs = ((to_seconds(p.instrument), to_seconds(p.reference)) for p in self.sync)
+        return sorted((read, true - read) for read, true in pairs)
+
+
+@dataclass(frozen=True)
+class Site:
+    """What is known of a station. None is unknown."""
+
+    station: str | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    depth_m: float | None = None
+    """Water depth; 0 on land."""
+    azimuth_deg: float | None = None
+    """Where horizontal 1 points, clockwise from north."""
+    environment: Environment | None = None
+    motion: Motion | None = None
+    inventory: str | None = None
+    channels: Channels = Channels()
+    clock: Clock = Clock()
+
+    def __post_init__(self) -> None:
+        for name, low, high in (
+            ("latitude", -90, 90),
+            ("longitude", -180, 360),
+            ("depth_m", 0, 11_000),
+            ("azimuth_deg", -360, 360),
+        ):
+            value = getattr(self, name)
+            if value is not None and not (math.isfinite(value) and low <= value <= high):
+                raise AmbiseisError(f"{name} is {value:g}. It must lie between {low} and {high}.")
+        if self.motion not in (None, *DERIVATIVES):
+            raise AmbiseisError(f"motion is {self.motion}. {suggest(self.motion, DERIVATIVES)}")
+
+    def as_json(self) -> dict[str, Any]:
+        known = {key: value for key, value in asdict(self).items() if value is not None}
+        sync = [
+            {key: iso(to_seconds(time), digits=6) for key, time in asdict(point).items()}
+            for point in self.clock.sync
+        ]
+        return known | {"channels": self.channels.named(), "clock": {"sync": sync}}
+
+
+def load_site(path: str | os.PathLike[str]) -> Site:
+    """Read a site.toml. Its inventory's path is relative to the file."""
+    site = read_settings(Path(path), Site)
+    if site.inventory:
+        return replace(site, inventory=str(Path(path).parent / Path(site.inventory).expanduser()))
+    return site

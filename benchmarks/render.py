@@ -1,0 +1,27 @@
+"""`render` on a station-day at ×360, beside the plain ObsPy script and decoding alone."""
+
+import tempfile
+from pathlib import Path
+
+from harness import AMBISEIS, compare, script, station_days
+
+with tempfile.TemporaryDirectory() as name:
+    folder = Path(name)
+    day, ten_days = station_days(folder, 1), station_days(folder, 10)
+    options = ("--speed", 360, "-o", folder / "out.wav", "--force")
+    costs = compare(
+        {
+            "plain ObsPy script": script(
+                "plain_obspy.py", "render", day, folder / "plain.wav", 360
+            ),
+            "decoding alone": script("plain_obspy.py", "decode", day),
+            "render": (*AMBISEIS, "render", day, *options),
+            "--help": (*AMBISEIS, "--help"),
+        }
+    )
+    long = compare({"render, ten days": (*AMBISEIS, "render", ten_days, *options)}, repeats=1)
+    ours = costs["render"]
+    print(
+        f"render is {costs['plain ObsPy script'].seconds / ours.seconds:.1f}× as fast as the script"
+    )
+    print(f"ten days take {long['render, ten days'].megabytes / ours.megabytes:.2f}× the memory")

@@ -1,0 +1,76 @@
+"""`ambiseis info`"""
+
+import os
+import shlex
+import subprocess
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from ...analysis.times import spell_duration
+from ..options import EVERYTHING, Inputs, Json, RecordOptions
+from ..terminal import report, table
+
+if TYPE_CHECKING:
+    from ...analysis.records.describe import Description, StationSummary
+
+GAPS_SHOWN = 5
+ROLE_NAMES = {"p": "pressure", "z": "vertical", "h1": "horizontal 1", "h2": "horizontal 2"}
+
+
+def info(*inputs: Inputs, records: RecordOptions = EVERYTHING, json: Json = False) -> None:
+    """Describe records: stations, channels and their roles, gaps, and missing metadata."""
+    from ...analysis import describe
+
+    found = describe(inputs, **records.keywords())
+    command = _command_to_try(inputs, records, found)
+    count = len(found.stations)
+    heading = f"{count} station{'s' * (count > 1)} in {found.file_count} file"
+    heading += "s" * (found.file_count > 1) + f", {len(found.skipped)} skipped" * bool(
+        found.skipped
+    )
+    parts = [heading, *map(_station, found.stations), f"Try: {command}"]
+    report(asdict(found) | {"try": command}, "\n\n".join(parts), as_json=json)
+
+
+def _station(station: "StationSummary") -> str:
+    rows = [
+        (
+            channel.code,
+            ROLE_NAMES.get(channel.role or "", "not used"),
+            f"{channel.rate_hz:g} Hz",
+            channel.start,
+            channel.end,
+            channel.gap_count,
+            f"{channel.completeness_percent:g}%",
+        )
+        for channel in station.channels
+    ]
+    lines = table(("channel", "role", "rate", "start", "end", "gaps", "complete"), rows)
+    lines += [f"gap: {start} to {end}" for start, end in station.gaps[:GAPS_SHOWN]]
+    if len(station.gaps) > GAPS_SHOWN:
+        lines.append(f"and {len(station.gaps) - GAPS_SHOWN} more gaps; --json lists them all")
+    if overlap_s := max(channel.overlap_s for channel in station.channels):
+        lines.append(f"overlaps and duplicates: {spell_duration(overlap_s)}, used once")
+    if station.missing:
+        lines.append(f"missing: {', '.join(station.missing)}")
+    lines += [f"note: {note}" for note in station.notes]
+    if station.problem:
+        lines.append(f"problem: {station.problem}")
+    title = (
+        f"{station.station}: {spell_duration(station.duration_s)} from {station.start}, "
+        f"{station.completeness_percent:g}% complete"
+    )
+    return "\n  ".join([title, *lines])
+
+
+def _command_to_try(inputs: tuple[str, ...], records: RecordOptions, found: "Description") -> str:
+    best = max(found.stations, key=lambda station: (not station.problem, len(station.channels)))
+    options = {name: value for name, value in vars(records).items() if value is not None}
+    if len(found.stations) > 1:
+        options["station"] = best.station
+    if found.inventories and "responses" in best.missing:
+        options.setdefault("inventory", max(found.inventories, key=lambda p: p.stat().st_size))
+    words = ["ambiseis", "render", *inputs]
+    words += [word for name, value in options.items() for word in (f"--{name}", str(value))]
+    words += ["-o", f"{best.station}.ambix.wav"]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

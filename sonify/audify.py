@@ -1,0 +1,68 @@
+"""Plain audification: the record's own waveform, played faster."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import soxr
+
+from ..analysis.wavefield import Wavefield
+
+Blocks = Iterable[np.ndarray]
+"""Consecutive stretches of sound, each float32 of shape (channels, time)."""
+
+_MOST_FRAMES = 1 << 18
+
+
+def audify(field: Wavefield, speed: float, rate_hz: int, block_size: int | None) -> Blocks:
+    blocks = (block.data for block in field.blocks(0, field.count, block_size))
+    return resample(blocks, field.rate_hz * speed, rate_hz)
+
+
+def resample(blocks: Blocks, from_hz: float, to_hz: float) -> Iterator[np.ndarray]:
+    if math.isclose(from_hz, to_hz, rel_tol=1e-12):
+        yield from blocks
+        return
+    # Raising the rate a thousandfold must not make a block a thousand times as large.
+    step = max(math.ceil(_MOST_FRAMES * from_hz / to_hz), 1)
+    stream, channels = None, 0
+    for block in blocks:
+        channels = len(block)
+        stream = stream or soxr.ResampleStream(from_hz, to_hz, channels)
+        for at in range(0, block.shape[1], step):
+            yield stream.resample_chunk(np.ascontiguousarray(block[:, at : at + step].T)).T
+    if stream:
+        yield stream.resample_chunk(np.empty((0, channels), np.float32), last=True).T
+
+
+def exactly(blocks: Blocks, frames: int) -> Iterator[np.ndarray]:
+    """`blocks` cut, or padded with silence, to `frames`."""
+    channels = 4
+    for block in blocks:
+        channels = len(block)
+        if part := min(frames, block.shape[1]):
+            yield block[:, :part]
+            frames -= part
+    if frames:
+        yield np.zeros((channels, frames), np.float32)
+
+
+def regroup(blocks: Blocks, size: int) -> Iterator[np.ndarray]:
+    """The same sound in blocks of `size`, but for the last."""
+    held: list[np.ndarray] = []
+    count = 0
+    for block in blocks:
+        at = 0
+        while at < block.shape[1]:
+            held.append(block[:, at : at + size - count])
+            at += held[-1].shape[1]
+            count += held[-1].shape[1]
+            if count == size:
+                yield _joined(held, count)
+                held, count = [], 0
+    if held:
+        yield _joined(held, count)
+
+
+def _joined(parts: list[np.ndarray], count: int) -> np.ndarray:
+    return np.concatenate(parts, axis=1, out=np.empty((len(parts[0]), count), parts[0].dtype))
