@@ -29,8 +29,8 @@ class Block(NamedTuple):
 class Wavefield:
     """Pressure and velocity north, east and up, or any mixture of the four, read anywhere.
 
-    Units are Pa and m/s where responses are known. The rate is the lowest whole fraction of
-    the record's that holds the band, and sample 0 is at the record's start.
+    Units are Pa and m/s where responses are known. The rate is lowered as far as the band
+    allows, and sample 0 is at the record's start.
 
     Args:
         band: What to keep. Without a lower edge only the offset is removed.
@@ -134,7 +134,7 @@ class Wavefield:
         shortest = max(self._fade // 50, 1)
         keys = [tuple(needs) for needs in self._needs]
         gains = {
-            key: gate(missing[list(key)].any(axis=0), self._fade, shortest) * any(key)
+            key: gate(np.any(missing[list(key)], axis=0), self._fade, shortest) * any(key)
             for key in set(keys)
         }
         return np.array([gains[key] for key in keys], np.float32)

@@ -66,7 +66,8 @@ def render(
                 stage / output.name, channels=4, rate_hz=settings.rate_hz, frames=plan.frames
             ) as writer:
                 for block in _counted(spool.blocks(), "Writing", plan.frames):
-                    writer.write(block * gains[:, None].astype(np.float32))
+                    block *= gains[:, None].astype(np.float32)
+                    writer.write(block)
             sidecar = _sidecar(record, settings, plan, gains, notes)
             write_sidecar(sidecar_path(stage / output.name), sidecar)
     return Rendering.open(output)
@@ -74,7 +75,7 @@ def render(
 
 def _wavefield(record: Record, plan: Plan) -> Wavefield:
     # A fade shorter than the slowest wave that is kept would be heard as a click.
-    slowest_s = 1 / plan.band.low_hz if plan.band.low_hz else 0
+    slowest_s = 1.5 / plan.band.low_hz if plan.band.low_hz else 0
     fade_s = min(max(GAP_FADE_S * plan.speed, slowest_s), record.duration_s / 20)
     return Wavefield(
         record,

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ..errors import AmbiseisError, listing, suggest
 from ..notices import track, warn
@@ -71,7 +71,7 @@ def build_index(inputs: Inputs) -> Index:
     """Index files, folders and globs, or an ObsPy Stream or Trace."""
     given: Any = inputs
     single = isinstance(given, str | os.PathLike) or hasattr(given, "stats")
-    items = [given] if single else list(given)
+    items: list[Any] = [given] if single else list(cast(Any, given))
     if not items:
         raise AmbiseisError("There is no input. Name the files or folders that hold the records.")
     if hasattr(items[0], "stats"):

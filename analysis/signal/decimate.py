@@ -1,6 +1,8 @@
-"""Lowering a source's rate by a whole factor."""
+"""Lowering a source's rate by a simple ratio, so that it can still be read anywhere."""
 
+import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 import soxr
@@ -12,43 +14,58 @@ PASSBAND = 0.91
 """The share of the lower Nyquist frequency that resampling leaves untouched."""
 
 _LARGEST_STEP = 64
+_LARGEST_NUMERATOR = 200
 _REACH = 128  # output samples
 _FADE = 8
-_READ_SAMPLES = 1 << 19
+_READ_SAMPLES = 1 << 17
 
 
 def decimated(source: Source, keep_hz: float) -> Source:
-    """`source` at the lowest whole fraction of its rate that holds all below `keep_hz`."""
-    while (factor := int(min(PASSBAND * source.rate_hz / 2 / keep_hz, _LARGEST_STEP))) > 1:
-        source = _Decimated(source, factor)
+    """`source` at a low rate that holds all below `keep_hz`.
+
+    That is the very lowest if it is a simple fraction of the source's, or else a whole fraction.
+    """
+    while (room := PASSBAND * source.rate_hz / 2 / keep_hz) > 1 + 1e-9:
+        simple = Fraction(min(room, _LARGEST_STEP)).limit_denominator(_LARGEST_NUMERATOR)
+        factor = simple if math.isclose(simple, room) else Fraction(int(min(room, _LARGEST_STEP)))
+        if factor == 1:
+            break
+        source = _Decimated(source, factor.denominator, factor.numerator)
     return source
 
 
 @dataclass(frozen=True)
 class _Decimated:
     source: Source
-    factor: int
+    up: int
+    down: int
 
     @property
     def rate_hz(self) -> float:
-        return self.source.rate_hz / self.factor
+        return self.source.rate_hz * self.up / self.down
 
     def read(self, first: int, count: int) -> np.ndarray:
-        blocks = cut(first, first + count, _READ_SAMPLES // self.factor)
+        size = max(_READ_SAMPLES * self.up // self.down, 64 * _REACH)
+        blocks = cut(first, first + count, size)
         return np.concatenate([self._read(*block) for block in blocks], axis=1)
 
     def _read(self, first: int, count: int) -> np.ndarray:
         pad = bridge_margin(_REACH, _FADE)
-        data = self.source.read((first - pad) * self.factor, (count + 2 * pad) * self.factor)
-        result = np.full((len(data), count), np.nan)
+        # The window begins where the two grids meet.
+        low, high = (first - pad) // self.up, -(-(first + count + pad) // self.up)
+        data = self.source.read(low * self.down, (high - low) * self.down)
+        skip = first - low * self.up
+        result = np.empty((len(data), count))
         for row, target in zip(data, result, strict=True):
-            present = slice(None)
+            missing = None
             if has_gaps(row):
-                present = ~np.isnan(row[:: self.factor][pad : pad + count])
-                if not present.any():
-                    continue
-                bridge(row, _FADE * self.factor)
-            level = row.mean()  # soxr works in single precision
-            lowered = soxr.resample((row - level).astype(np.float32), self.factor, 1)
-            target[present] = lowered[pad : pad + count][present] + level
+                missing = np.isnan(row[np.arange(skip, skip + count) * self.down // self.up])
+                bridge(row, _FADE * self.down // self.up)
+            if missing is None or not missing.all():
+                level = row[::64].mean()  # soxr works in single precision
+                centred = np.subtract(row, level, out=np.empty(len(row), np.float32))
+                lowered = soxr.resample(centred, self.down, self.up)
+                np.add(lowered[skip : skip + count], level, out=target)
+            if missing is not None:
+                target[missing] = np.nan
         return result

@@ -60,7 +60,9 @@ def gate(missing: np.ndarray, fade: int, shortest: int) -> np.ndarray:
 
 
 def _opening(low: int, start: int, stop: int, high: int, fade: int) -> np.ndarray:
-    rise = ramp(fade)
+    # One derivative smoother than a raised cosine: the microseism leaks less into high bands.
+    turn = 2 * np.pi * (np.arange(fade) + 0.5) / fade
+    rise = (turn - np.sin(turn)) / (2 * np.pi)
     return np.concatenate([rise[: start - low][::-1], np.zeros(stop - start), rise[: high - stop]])
 
 
