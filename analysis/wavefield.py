@@ -78,11 +78,13 @@ class Wavefield:
             for row in data:
                 bridge(row, self._fade)
         data = data[:, pad - reach : pad + count + reach]
-        # The offset goes first, so that single precision is spent on the signal.
+        # The offset goes first, so that single precision is spent on the signal. Across a
+        # gap the offset may jump, and that takes double precision.
+        dtype = np.float32 if presence is None else float
         offsets = data[:, ::64].mean(axis=1) if self._offsets is None else self._offsets
-        centred = np.subtract(data, offsets[:, None], out=np.empty(data.shape, np.float32))
+        centred = np.subtract(data, offsets[:, None], out=np.empty(data.shape, dtype))
         result = self._fir.apply(centred, self._mix) if self._fir else mix_rows(self._mix, centred)
-        return Block(result if presence is None else result * presence, presence)
+        return Block(result if presence is None else (result * presence).astype("f4"), presence)
 
     @property
     def block_size(self) -> int:

@@ -20,7 +20,7 @@ def make_demo(folder: Path, *, force: bool) -> dict[Path, str]:
         made = simulate("ocean-hour", folder / "simulated-records", force=force)
         record = open_record(made.waveforms, inventory=made.inventory)
         render(record, ocean, speed=60, band_hz=(4, 110), force=force)
-        render(KONGSBERG, quake, speed=1000, w="rayleigh", force=force)
+        render(KONGSBERG, quake, speed=2000, w="rayleigh", force=force)
     return {
         ocean: "Simulated: an ocean-bottom hour with whales, a ship and earthquakes (ambiX).",
         quake: "Real: the 2001 El Salvador earthquake at Kongsberg, from the west (ambiX).",

@@ -28,7 +28,7 @@ from .settings import RenderSettings
 from .spool import BYTES_PER_FRAME, Spool
 
 PEAK_DBFS = -1.0
-GAP_FADE_S = 0.02
+GAP_FADE_S = 0.04
 END_FADE_S = 0.005
 _RAW_REACH_S = 1.0
 

@@ -141,4 +141,6 @@ def _warn_of_gaps(record: Record) -> None:
         warn(
             f"{len(gaps)} {'gap' if len(gaps) == 1 else 'gaps'}, {spell_duration(lost_s)} in all "
             f"({lost_s / record.duration_s:.1%} of the span), where the sensor concerned is silent."
+            + " Choose a stretch with --start and --end."
+            * (lost_s > record.duration_s / 2)
         )

@@ -1,19 +1,19 @@
 """What an archive holds, station by station."""
 
 import os
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from ..errors import AmbiseisError
 from ..notices import collecting, quietly
-from ..station.site import Motion, Site
-from ..times import TimeLike, iso
+from ..station.site import Site
+from ..times import iso
 from . import spans
 from .fragments import ChannelId
 from .index import Index, Inputs, build_index
-from .opening import gather_site, join_channels, open_station, time_limits
+from .opening import join_channels, open_station
+from .options import RecordOptions, gather
 from .record import Record
 from .runs import Joined
 
@@ -56,25 +56,9 @@ class Description:
     stations: list[StationSummary] = field(default_factory=list)
 
 
-def describe(
-    inputs: Inputs,
-    *,
-    station: str | None = None,
-    start: TimeLike | None = None,
-    end: TimeLike | None = None,
-    inventory: Any = None,
-    site: Site | str | os.PathLike[str] | None = None,
-    channels: str | Mapping[str, str] | None = None,
-    azimuth_deg: float | None = None,
-    depth_m: float | None = None,
-    motion: Motion | None = None,
-) -> Description:
-    """Summarize every station in `inputs`. The keywords are those of `open_record`."""
-    known, metadata = gather_site(
-        site, inventory, channels, station=station, azimuth_deg=azimuth_deg, depth_m=depth_m,
-        motion=motion,
-    )  # fmt: skip
-    limits = time_limits(start, end)
+def describe(inputs: Inputs, **options: Unpack[RecordOptions]) -> Description:
+    """Summarize every station in `inputs`. The options are those of `open_record`."""
+    known, metadata, limits = gather(options)
     index = build_index(inputs)
     index.warn_of_files()
     names = [index.station_named(known.station)] if known.station else sorted(index.stations)

@@ -1,88 +1,48 @@
 """From the user's inputs and options to a Record."""
 
 import math
-import os
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from ..errors import AmbiseisError, listing, require
 from ..notices import collecting, warn
-from ..station.inventory import load_inventory
 from ..station.liveness import without_dead_channels
 from ..station.roles import assign_roles
 from ..station.sensors import describe_sensors
-from ..station.site import Channels, Motion, Site, load_site
-from ..times import YEAR_S, TimeLike, iso, spell_duration, to_seconds
+from ..station.site import Site
+from ..times import YEAR_S, iso, spell_duration
 from . import spans
 from .fragments import ChannelId, Fragment
 from .grid import GridChannel
 from .index import Index, Inputs, build_index
+from .options import RecordOptions, gather
 from .record import Record
 from .runs import SAME_RATE, Joined, Run, join
 
 
-def open_record(
-    inputs: Inputs,
-    *,
-    station: str | None = None,
-    start: TimeLike | None = None,
-    end: TimeLike | None = None,
-    inventory: Any = None,
-    site: Site | str | os.PathLike[str] | None = None,
-    channels: str | Mapping[str, str] | None = None,
-    azimuth_deg: float | None = None,
-    depth_m: float | None = None,
-    motion: Motion | None = None,
-) -> Record:
+def open_record(inputs: Inputs, **options: Unpack[RecordOptions]) -> Record:
     """Index one station of `inputs`: files, folders, globs or an ObsPy Stream.
 
-    `inventory` is a file or an ObsPy Inventory. Keywords override the site, which overrides
-    the inventory, which overrides the files' headers.
+    The options, listed in `RecordOptions`, override the site, which overrides the inventory,
+    which overrides the files' headers.
     """
-    known, metadata = gather_site(
-        site, inventory, channels, station=station, azimuth_deg=azimuth_deg, depth_m=depth_m,
-        motion=motion,
-    )  # fmt: skip
-    limits = time_limits(start, end)
+    known, metadata, limits = gather(options)
     with collecting() as notes:
         index = build_index(inputs)
         index.warn_of_files()
-        record = open_station(index, index.station_named(known.station), known, metadata, limits)
+        record = open_station(
+            index, index.station_named(known.station or None), known, metadata, limits
+        )
     return replace(record, notes=tuple(notes))
 
 
 def as_record(records: Record | Inputs) -> Record:
     return records if isinstance(records, Record) else open_record(records)
-
-
-def gather_site(
-    site: Site | str | os.PathLike[str] | None,
-    inventory: Any,
-    channels: str | Mapping[str, str] | None,
-    **options: Any,
-) -> tuple[Site, Any]:
-    """The site with the options laid over it, and its ObsPy Inventory if it has one."""
-    known = site if isinstance(site, Site) else load_site(site) if site else Site()
-    known = replace(known, **{key: value for key, value in options.items() if value is not None})
-    if channels:
-        known = replace(known, channels=known.channels.overridden_by(Channels.parse(channels)))
-    if isinstance(inventory, str | os.PathLike):
-        known, inventory = replace(known, inventory=os.fspath(inventory)), None
-    if inventory is None and known.inventory:
-        inventory = load_inventory(known.inventory)
-    return known, inventory
-
-
-def time_limits(start: TimeLike | None, end: TimeLike | None) -> spans.Span:
-    low = -math.inf if start is None else to_seconds(start)
-    high = math.inf if end is None else to_seconds(end)
-    require(low < high, f"--end ({end}) must be later than --start ({start}).")
-    return low, high
 
 
 def join_channels(fragments: Iterable[Fragment]) -> dict[ChannelId, Joined]:

@@ -12,7 +12,7 @@ from .gaps import ramp
 
 LONGEST_REACH = 1 << 19
 _SETTLING = 0.66  # a Gaussian edge of width σ has died away after this many 1/σ
-_SHOULDER = 2.3  # widths from an edge's middle to where it costs 0.1 dB
+_SHOULDER = 1.3  # widths from an edge's middle to where it costs 0.9 dB
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Band:
     def _edge_widths(self) -> tuple[float, float]:
         high = self.high_hz or np.inf
         width = high - (self.low_hz or 0)
-        return min(self.low_hz or np.inf, width) / 10, min(high / 2, width) / 10
+        return min(self.low_hz or np.inf, width / 2) / 10, width / 20
 
 
 class Fir:
@@ -53,7 +53,7 @@ class Fir:
     def __init__(self, taps: np.ndarray) -> None:
         self.taps = np.atleast_2d(taps)
         self.reach = self.taps.shape[-1] // 2
-        self._spectrum = functools.lru_cache(maxsize=2)(self._transform)
+        self._spectrum = functools.lru_cache(maxsize=3)(self._transform)
 
     @classmethod
     def design(
@@ -87,14 +87,14 @@ class Fir:
         """
         count = data.shape[-1]
         size = fft.next_fast_len(count, real=True)
-        spectrum = rfft(data.astype(np.float32, copy=False), size)
-        spectrum *= self._spectrum(size)
+        spectrum = rfft(data, size)
+        spectrum *= self._spectrum(size, spectrum.dtype)
         if mix is not None:
             spectrum = mix_rows(mix, spectrum)
         return irfft(spectrum, size)[..., 2 * self.reach : count]
 
-    def _transform(self, size: int) -> np.ndarray:
-        return rfft(self.taps, size).astype(np.complex64)
+    def _transform(self, size: int, dtype: np.dtype) -> np.ndarray:
+        return rfft(self.taps, size).astype(dtype)
 
 
 def mix_rows(matrix: np.ndarray, rows: np.ndarray) -> np.ndarray:
