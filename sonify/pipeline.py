@@ -12,20 +12,20 @@ import numpy as np
 
 from ..analysis.errors import require
 from ..analysis.files.outputs import check_outputs, staging
-from ..analysis.notices import collecting, task
+from ..analysis.notices import collecting
 from ..analysis.records.index import Inputs
 from ..analysis.records.opening import as_record
 from ..analysis.records.record import Record
 from ..analysis.signal.gaps import ramp
 from ..analysis.times import iso
 from ..analysis.wavefield import Wavefield
-from .audify import Blocks, audify, exactly
 from .bformat import CONVENTION
 from .formats.wav import WavWriter
 from .plan import Plan, make_plan
 from .rendering import Rendering, sidecar_path, write_sidecar
 from .settings import RenderSettings
 from .spool import BYTES_PER_FRAME, Spool
+from .streams import Blocks, counted, exactly, resample
 
 PEAK_DBFS = -1.0
 GAP_FADE_S = 0.04
@@ -57,15 +57,17 @@ def render(
         targets = (output, sidecar_path(output))
         check_outputs(targets, force=force, inputs=record.files, size_bytes=size_bytes)
         with staging(output.parent) as stage:
-            sound = audify(_wavefield(record, plan), plan.speed, settings.rate_hz, block_size)
+            field = _wavefield(record, plan)
+            sound = (block.data for block in field.blocks(0, field.count, block_size))
+            sound = resample(sound, field.rate_hz * plan.speed, settings.rate_hz)
             sound = _fade_ends(exactly(sound, plan.frames), plan.frames, settings.rate_hz)
-            spool = Spool(stage / ".spool", _counted(sound, "Rendering", plan.frames))
+            spool = Spool(stage / ".spool", counted(sound, "Rendering", plan.frames))
             record.warn_of_holes()
             gains = _gains(spool, settings, record)
             with WavWriter(
                 stage / output.name, channels=4, rate_hz=settings.rate_hz, frames=plan.frames
             ) as writer:
-                for block in _counted(spool.blocks(), "Writing", plan.frames):
+                for block in counted(spool.blocks(), "Writing", plan.frames):
                     block *= gains[:, None].astype(np.float32)
                     writer.write(block)
             sidecar = _sidecar(record, settings, plan, gains, notes)
@@ -98,13 +100,6 @@ def _fade_ends(blocks: Blocks, frames: int, rate_hz: int) -> Iterator[np.ndarray
             block = block * np.interp(from_end, np.arange(len(rise)), rise, right=1).astype("f4")
         at += count
         yield block
-
-
-def _counted(blocks: Blocks, title: str, frames: int) -> Iterator[np.ndarray]:
-    with task(title, frames) as advance:
-        for block in blocks:
-            yield block
-            advance(block.shape[1])
 
 
 def _gains(spool: Spool, settings: RenderSettings, record: Record) -> np.ndarray:

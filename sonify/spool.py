@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .audify import Blocks, regroup
 from .bformat import W
+from .streams import Blocks, regroup
 
 BLOCK_FRAMES = 1 << 16
 BYTES_PER_FRAME = 16

@@ -13,6 +13,7 @@ from .source import Source, cut
 PASSBAND = 0.91
 """The share of the lower Nyquist frequency that resampling leaves untouched."""
 
+_WORTHWHILE = 1.25
 _LARGEST_STEP = 64
 _LARGEST_NUMERATOR = 200
 _REACH = 128  # output samples
@@ -25,7 +26,7 @@ def decimated(source: Source, keep_hz: float) -> Source:
 
     That is the very lowest if it is a simple fraction of the source's, or else a whole fraction.
     """
-    while (room := PASSBAND * source.rate_hz / 2 / keep_hz) > 1 + 1e-9:
+    while (room := PASSBAND * source.rate_hz / 2 / keep_hz) > _WORTHWHILE:
         simple = Fraction(min(room, _LARGEST_STEP)).limit_denominator(_LARGEST_NUMERATOR)
         factor = simple if math.isclose(simple, room) else Fraction(int(min(room, _LARGEST_STEP)))
         if factor == 1:
@@ -65,7 +66,7 @@ class _Decimated:
                 level = row[::64].mean()  # soxr works in single precision
                 centred = np.subtract(row, level, out=np.empty(len(row), np.float32))
                 lowered = soxr.resample(centred, self.down, self.up)
-                np.add(lowered[skip : skip + count], level, out=target)
+                np.add(lowered[skip : skip + count], level, out=target, dtype=float)
             if missing is not None:
                 target[missing] = np.nan
         return result

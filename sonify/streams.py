@@ -1,4 +1,4 @@
-"""Plain audification: the record's own waveform, played faster."""
+"""Stages that any stream of sound passes through: resampling, cutting, filtering."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -6,17 +6,14 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import soxr
 
-from ..analysis.wavefield import Wavefield
+from ..analysis.notices import task
+from ..analysis.signal.fir import Fir
+from ..analysis.signal.source import in_order
 
 Blocks = Iterable[np.ndarray]
 """Consecutive stretches of sound, each float32 of shape (channels, time)."""
 
 _MOST_FRAMES = 1 << 18
-
-
-def audify(field: Wavefield, speed: float, rate_hz: int, block_size: int | None) -> Blocks:
-    blocks = (block.data for block in field.blocks(0, field.count, block_size))
-    return resample(blocks, field.rate_hz * speed, rate_hz)
 
 
 def resample(blocks: Blocks, from_hz: float, to_hz: float) -> Iterator[np.ndarray]:
@@ -66,3 +63,29 @@ def regroup(blocks: Blocks, size: int) -> Iterator[np.ndarray]:
 
 def _joined(parts: list[np.ndarray], count: int) -> np.ndarray:
     return np.concatenate(parts, axis=1, out=np.empty((len(parts[0]), count), parts[0].dtype))
+
+
+def with_margins(blocks: Blocks, margin: int, size: int) -> Iterator[np.ndarray]:
+    """Blocks of `size`, each with `margin` of its neighbours, or of silence, on both sides."""
+    held = None
+    for block in regroup(blocks, size):
+        before = np.zeros((len(block), margin), block.dtype) if held is None else held
+        held = np.concatenate([before, block], axis=1)
+        while held.shape[1] >= size + 2 * margin:
+            yield held[:, : size + 2 * margin]
+            held = held[:, size:]
+    if held is not None and held.shape[1] > margin:
+        yield np.pad(held, ((0, 0), (0, margin)))
+
+
+def filtered(blocks: Blocks, fir: Fir) -> Iterator[np.ndarray]:
+    """`blocks` through a filter, with the same length and no delay."""
+    return in_order(fir.apply, with_margins(blocks, fir.reach, fir.block_size))
+
+
+def counted(blocks: Blocks, title: str, frames: int) -> Iterator[np.ndarray]:
+    """`blocks`, shown as progress."""
+    with task(title, frames) as advance:
+        for block in blocks:
+            yield block
+            advance(block.shape[1])

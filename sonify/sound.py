@@ -1,0 +1,21 @@
+"""Sound: finished audio on its way to a file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .frequencymap import FrequencyMap
+from .streams import Blocks
+from .timemap import TimeMap
+
+
+@dataclass(frozen=True)
+class Sound:
+    blocks: Callable[[], Blocks]
+    """Each call starts again from the beginning."""
+    frames: int
+    rate_hz: int
+    time_map: TimeMap
+    frequency_map: FrequencyMap
+    title: str
+    loop: bool = False
+    """Whether the end joins the start."""
