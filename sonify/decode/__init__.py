@@ -1,0 +1,1 @@
+"""Decoders from ambiX to headphones and loudspeakers."""
