@@ -1,29 +1,54 @@
 """ambiX in, the signals for two ears or for loudspeakers out."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
-from ..streams import Blocks
+from ...analysis.errors import AmbiseisError, require, suggest
+from ...analysis.signal.fir import mix_rows
+from ...analysis.signal.source import in_order
+from ..streams import Blocks, with_margins
+from .binaural import Ears, kemar
+from .layout import built_in_layouts, read_layout
+from .speakers import Feeds
 
 DecodedFormat = Literal["stereo", "binaural", "speakers"]
+
+_LEFT_AND_RIGHT = 0x3
+# Cardioids facing left and right favour neither north nor south. Around the horizon their
+# summed power averages that of W.
+_CARDIOIDS = np.array([[1, 1, 0, 0], [1, -1, 0, 0]]) / np.sqrt(3)
 
 
 @dataclass(frozen=True)
 class Decoder:
+    """A decoder for one audio rate. It holds no state, so it serves any number of streams."""
+
     names: tuple[str, ...]
+    """One for each output channel."""
     mask: int
+    """The WAVE channel mask, or 0 if none fits."""
     loudness_weights: tuple[float, ...]
+    """The channel weights of ITU-R BS.1770."""
     reach: int
+    """Frames of past or future input that an output frame depends on."""
+    apply: Callable[[np.ndarray], np.ndarray] = field(repr=False)
+    """Decode one window, padded by `reach` on each side, and return it without the padding."""
+    settings: Mapping[str, Any]
 
     def decode(self, blocks: Blocks) -> Iterator[np.ndarray]:
-        raise NotImplementedError
+        """Blocks of shape (4, time) to (channels, time), with the same length and no delay.
+
+        This reads well ahead. Live playback calls `apply` on short windows instead.
+        """
+        size = max(1 << 16, 1 << (8 * self.reach).bit_length()) - 2 * self.reach
+        return in_order(self.apply, with_margins(blocks, self.reach, size))
 
     def as_json(self) -> dict[str, Any]:
-        raise NotImplementedError
+        return {**self.settings, "channels": list(self.names), "channel_mask": self.mask}
 
 
 def make_decoder(
@@ -33,4 +58,63 @@ def make_decoder(
     layout: str | Path | None = None,
     sofa: str | Path | None = None,
 ) -> Decoder:
-    raise NotImplementedError
+    """A decoder that plays a plane wave at about the loudness of W.
+
+    `layout` is a built-in name or an IEM-style JSON file, for `speakers`. `sofa` holds the
+    listener's own head-related impulse responses, for `binaural`.
+    """
+    formats = get_args(DecodedFormat)
+    require(format in formats, f"{format} is not a decoded format. {suggest(format, formats)}")
+    require(rate_hz > 0, f"The audio rate is {rate_hz} Hz. Give a rate above zero.")
+    require(
+        layout is None or format == "speakers",
+        f"--layout has no effect on {format}. Leave it out, or use --format speakers.",
+    )
+    require(
+        sofa is None or format == "binaural",
+        f"--sofa has no effect on {format}. Leave it out, or use --format binaural.",
+    )
+    if format == "stereo":
+        return _stereo()
+    if format == "binaural":
+        return _binaural(rate_hz, sofa)
+    return _speakers(rate_hz, layout)
+
+
+def _stereo() -> Decoder:
+    def apply(window: np.ndarray) -> np.ndarray:
+        return mix_rows(_CARDIOIDS, window)
+
+    settings = {"format": "stereo", "method": "cardioids facing left and right"}
+    return Decoder(("L", "R"), _LEFT_AND_RIGHT, (1.0, 1.0), 0, apply, settings)
+
+
+def _binaural(rate_hz: int, sofa: str | Path | None) -> Decoder:
+    if sofa is None:
+        filters, head = kemar(), "MIT KEMAR (Gardner and Martin, MIT Media Lab, 1994)"
+    else:
+        from .magls import fit_filters
+        from .sofa import read_sofa
+
+        filters, head = fit_filters(read_sofa(Path(sofa))), str(sofa)
+    ears = Ears(filters, rate_hz)
+    settings = {"format": "binaural", "method": "magnitude least squares", "head": head}
+    return Decoder(("L", "R"), _LEFT_AND_RIGHT, (1.0, 1.0), ears.reach, ears.apply, settings)
+
+
+def _speakers(rate_hz: int, name: str | Path | None) -> Decoder:
+    if name is None:
+        raise AmbiseisError(
+            f"--format speakers needs --layout: {', '.join(built_in_layouts())} or a JSON file."
+        )
+    layout = read_layout(name)
+    feeds = Feeds(layout, rate_hz)
+    settings = {
+        "format": "speakers",
+        "method": "AllRAD, max-rE",
+        "layout": str(name),
+        "loudspeakers": layout.as_json(),
+    }
+    return Decoder(
+        layout.names, layout.mask, layout.loudness_weights, feeds.reach, feeds.apply, settings
+    )
