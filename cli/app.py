@@ -14,6 +14,7 @@ COMMANDS = {
     "demo": "Try everything on built-in data, with no download.",
     "info": "Describe records: stations, channels, gaps and what is missing.",
     "render": "Turn records into sound that keeps its direction.",
+    "convert": "Write a rendering for headphones, speakers, a DAW or the web.",
     "simulate": "Write records with known truth from a scenario.",
 }
 

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,11 +12,16 @@ import soundfile
 
 from ..analysis.errors import AmbiseisError, require
 from ..analysis.files.text import read_text
+from ..analysis.records.audio import OWN_SOFTWARE_TAG
 from .bformat import Direction, direction
+from .formats.containers import SUFFIXES
+from .formats.fuma import from_fuma
+from .formats.spec import CONTENTS
 from .frequencymap import FrequencyMap
 from .timemap import TimeMap
 
 FORMAT_VERSION = 1
+_BLOCK_FRAMES = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -26,16 +31,21 @@ class Rendering:
     frames: int
     sidecar: Mapping[str, Any]
     """Empty for an ambiX file from elsewhere."""
+    channels: int = 4
+    format: str = "ambix"
+    """ambix, fuma, stereo, binaural, speakers, mono or unknown."""
 
     @classmethod
     def open(cls, path: str | os.PathLike[str]) -> "Rendering":
         path = Path(path)
         require(path.is_file(), f"{path}: no such file. Check the path.")
         try:
-            info = soundfile.info(path)
+            with soundfile.SoundFile(path) as file:
+                sidecar = read_sidecar(sidecar_path(path))
+                format = _format(file, path, sidecar)
+                return cls(path, file.samplerate, file.frames, sidecar, file.channels, format)
         except soundfile.SoundFileError:
             raise AmbiseisError(f"{path} is not an audio file. Give an ambiX WAV.") from None
-        return cls(path, info.samplerate, info.frames, read_sidecar(sidecar_path(path)))
 
     @property
     def duration_s(self) -> float:
@@ -54,7 +64,7 @@ class Rendering:
         return FrequencyMap(0.0, self.rate_hz / 2, 1.0)
 
     def read(self, start_s: float = 0.0, end_s: float | None = None) -> np.ndarray:
-        """The sound between two audio times, shape (channels, time)."""
+        """The sound between two audio times as the file holds it, shape (channels, time)."""
         first = max(round(start_s * self.rate_hz), 0)
         stop = None if end_s is None else max(round(end_s * self.rate_hz), 0)
         return soundfile.read(self.path, start=first, stop=stop, dtype="float32", always_2d=True)[
@@ -63,11 +73,71 @@ class Rendering:
 
     def direction(self, start_s: float = 0.0, end_s: float | None = None) -> Direction:
         """Where the sound between two audio times comes from."""
-        return direction(self.read(start_s, end_s))
+        self.require_b_format()
+        return direction(self._as_ambix(self.read(start_s, end_s)))
+
+    def ambix_blocks(self) -> Iterator[np.ndarray]:
+        """All of a B-format file as ambiX, in blocks of shape (4, time)."""
+        self.require_b_format()
+        try:
+            with soundfile.SoundFile(self.path) as file:
+                while len(block := file.read(_BLOCK_FRAMES, "float32", always_2d=True)):
+                    yield self._as_ambix(block.T)
+                whole = file.tell() == self.frames
+        except soundfile.SoundFileError:
+            whole = False
+        require(whole, f"{self.path} is damaged or cut short. Copy or render it again.")
+
+    def require_b_format(self) -> None:
+        remedy = "Give first-order B-format, such as the ambiX that `render` writes by default."
+        require(
+            self.channels == 4,
+            f"{self.path} has {self.channels} channel{'s' * (self.channels > 1)}, not 4. {remedy}",
+        )
+        require(
+            self.format in ("ambix", "fuma"),
+            f"{self.path} is already decoded for {self.format}. {remedy}",
+        )
+
+    def _as_ambix(self, sound: np.ndarray) -> np.ndarray:
+        return from_fuma(sound) if self.format == "fuma" else sound
+
+
+def _format(file: soundfile.SoundFile, path: Path, sidecar: Mapping[str, Any]) -> str:
+    """What the file says of itself, or else what its sidecar says.
+
+    A quad speaker mask proves nothing: most programs put it on any four channels.
+    """
+    if path.suffix.lower() == ".amb" or "Ambisonic B" in file.extra_info:
+        return "fuma"
+    if file.software.startswith(OWN_SOFTWARE_TAG):
+        for content, comment in CONTENTS.items():
+            if file.comment == comment:
+                return content
+    return sidecar.get("format", "ambix" if file.channels == 4 else "unknown")
 
 
 def sidecar_path(audio: Path) -> Path:
-    return audio.with_suffix(".json")
+    """`OUT.json`, or `OUT.amb.json` and the like where that belongs to another file."""
+    short, long = audio.with_suffix(".json"), audio.with_name(f"{audio.name}.json")
+    return long if long.exists() or _owner(short) not in (None, audio.suffix.lower()) else short
+
+
+def free_sidecar_path(audio: Path) -> Path:
+    """Where to write a sidecar so that no other audio file loses its own or gains a false one."""
+    short, long = audio.with_suffix(".json"), audio.with_name(f"{audio.name}.json")
+    own = audio.suffix.lower()
+    others = (audio.with_suffix(s) for x in SUFFIXES if x != own for s in (x, x.upper()))
+    shared = _owner(short) != own and any(other.exists() for other in others)
+    return long if shared or long.exists() else short
+
+
+def _owner(sidecar: Path) -> str | None:
+    """The suffix of the file that a sidecar describes, if it can be read."""
+    try:
+        return json.loads(read_text(sidecar)).get("suffix", ".wav")
+    except (AmbiseisError, ValueError, AttributeError):
+        return None
 
 
 def write_sidecar(path: Path, sidecar: Mapping[str, Any]) -> None:

@@ -1,4 +1,4 @@
-"""Writing WAV, and RF64 where WAV would overflow.
+"""Writing Broadcast WAV, and RF64 where WAV would overflow.
 
 libsndfile marks four channels as quad speakers, which makes players decode B-format as such,
 so the header is written here.
@@ -7,56 +7,66 @@ so the header is written here.
 import struct
 import uuid
 from pathlib import Path
-from typing import BinaryIO
-
-import numpy as np
 
 from ...analysis.records.audio import OWN_SOFTWARE_TAG
+from ...analysis.times import DAY_S, iso, to_datetime
+from .spec import CONTENTS, FileSpec
+from .writer import PlainWriter
 
 WAV_LIMIT_BYTES = 0xFFFF_FFFF
-_PCM = uuid.UUID("00000001-0000-0010-8000-00aa00389b71")
+_PLAIN_GUID = "0000-0010-8000-00aa00389b71"
+_FUMA_GUID = "0721-11d3-8644-c8c1ca000000"
+_UNKNOWN_SIZE = 0xFFFF_FFFF
 
 
-class WavWriter:
-    """24-bit sound of a length known in advance. Use as a context manager."""
+class WavWriter(PlainWriter):
+    def __init__(self, path: Path, spec: FileSpec) -> None:
+        super().__init__(path, spec, _header(spec), bytes(spec.data_bytes % 2))
 
-    def __init__(self, path: Path, *, channels: int, rate_hz: int, frames: int) -> None:
-        self._data_bytes = 3 * channels * frames
-        self._file: BinaryIO = path.open("wb")
-        self._file.write(_header(channels, rate_hz, frames))
 
-    def write(self, block: np.ndarray) -> None:
-        """Append samples within ±1, shape (channels, time)."""
-        scaled = np.rint(np.clip(block * 2.0**23, -(2.0**23), 2.0**23 - 1))
-        words = np.empty(block.shape[::-1], "<i4")
-        words[:] = scaled.T
-        three_bytes = np.ndarray(words.size, "V3", words.data, strides=(4,))
-        self._file.write(three_bytes.tobytes())
+def _header(spec: FileSpec) -> bytes:
+    chunks = _format(spec) + _broadcast(spec) + _info(spec)
+    size = 4 + len(chunks) + 8 + spec.data_bytes + spec.data_bytes % 2
+    if size <= WAV_LIMIT_BYTES:
+        return struct.pack("<4sI4s", b"RIFF", size, b"WAVE") + chunks + _data(spec.data_bytes)
+    sizes = _chunk(b"ds64", struct.pack("<QQQI", size + 36, spec.data_bytes, spec.frames, 0))
+    return b"RF64\xff\xff\xff\xffWAVE" + sizes + chunks + _data(_UNKNOWN_SIZE)
 
-    def __enter__(self) -> "WavWriter":
-        return self
 
-    def __exit__(self, *_: object) -> None:
-        with self._file:
-            self._file.write(bytes(self._data_bytes % 2))
+def _format(spec: FileSpec) -> bytes:
+    floating, bits = spec.bits == "float", 8 * spec.sample_bytes
+    family = _FUMA_GUID if spec.content == "fuma" else _PLAIN_GUID
+    guid = uuid.UUID(f"{3 if floating else 1:08x}-{family}")
+    form = struct.pack("<HHI", 0xFFFE, len(spec.channels), spec.rate_hz)
+    form += struct.pack("<IHH", spec.rate_hz * spec.frame_bytes, spec.frame_bytes, bits)
+    form += struct.pack("<HHI", 22, bits, spec.mask) + guid.bytes_le
+    length = _chunk(b"fact", struct.pack("<I", min(spec.frames, _UNKNOWN_SIZE)))
+    return _chunk(b"fmt ", form) + (length if floating else b"")
+
+
+def _broadcast(spec: FileSpec) -> bytes:
+    """Version 1 of the `bext` chunk of EBU Tech 3285."""
+    start = to_datetime(spec.start)
+    texts = (
+        f"Starts {iso(spec.start, digits=6)}. {spec.title}",
+        OWN_SOFTWARE_TAG,
+        "",
+        start.date().isoformat(),
+        f"{start:%H:%M:%S}",
+    )
+    since_midnight = round(spec.start % DAY_S * spec.rate_hz)
+    fields = (text.encode("ascii", "replace") for text in texts)
+    return _chunk(b"bext", struct.pack("<256s32s32s10s8sQH254x", *fields, since_midnight, 1))
+
+
+def _info(spec: FileSpec) -> bytes:
+    tags = {b"ISFT": OWN_SOFTWARE_TAG, b"ICMT": CONTENTS[spec.content]}
+    entries = (_chunk(name, text.encode() + b"\0") for name, text in tags.items())
+    return _chunk(b"LIST", b"INFO" + b"".join(entries))
 
 
 def _chunk(name: bytes, content: bytes) -> bytes:
     return name + struct.pack("<I", len(content)) + content + bytes(len(content) % 2)
-
-
-def _header(channels: int, rate_hz: int, frames: int) -> bytes:
-    frame_bytes = 3 * channels
-    data_bytes = frames * frame_bytes
-    form = struct.pack("<HHIIHH", 0xFFFE, channels, rate_hz, rate_hz * frame_bytes, frame_bytes, 24)
-    form += struct.pack("<HHI", 22, 24, 0) + _PCM.bytes_le
-    software = _chunk(b"ISFT", OWN_SOFTWARE_TAG.encode() + b"\0")
-    chunks = _chunk(b"fmt ", form) + _chunk(b"LIST", b"INFO" + software)
-    size = 4 + len(chunks) + 8 + data_bytes + data_bytes % 2
-    if size <= WAV_LIMIT_BYTES:
-        return struct.pack("<4sI4s", b"RIFF", size, b"WAVE") + chunks + _data(data_bytes)
-    sizes = _chunk(b"ds64", struct.pack("<QQQI", size + 36, data_bytes, frames, 0))
-    return b"RF64\xff\xff\xff\xffWAVE" + sizes + chunks + _data(0xFFFF_FFFF)
 
 
 def _data(size: int) -> bytes:

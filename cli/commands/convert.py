@@ -1,0 +1,36 @@
+"""`ambiseis convert`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from ...analysis.times import spell_duration
+from ..export_options import DEFAULT_EXPORT, ExportOptions
+from ..options import OUTPUT, Force, Json
+from ..terminal import report
+
+
+def convert(
+    source: Annotated[Path, Parameter(name="IN", help="First-order B-format: ambiX, or .amb.")],
+    /,
+    *,
+    output: Annotated[
+        Path, Parameter(name=OUTPUT, help="The audio file, or the folder for stems.")
+    ],
+    export: ExportOptions = DEFAULT_EXPORT,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Write B-format in another format: for headphones, speakers, a DAW or the web."""
+    from ...sonify import convert
+
+    rendering = convert(source, output, export.settings(), force=force)
+    sidecar = rendering.sidecar
+    text = (
+        f"{rendering.path}: {spell_duration(rendering.duration_s)} of {rendering.format}, "
+        f"channels {' '.join(sidecar['channels'])}."
+    )
+    if stems := sidecar.get("stems"):
+        text += f"\nBeside it: {', '.join(stem['file'] for stem in stems)} and a REAPER project."
+    report({"output": rendering.path, **sidecar}, text, as_json=json)

@@ -1,0 +1,1 @@
+"""A sound taken apart into files for a DAW."""

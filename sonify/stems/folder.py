@@ -1,0 +1,84 @@
+"""Writing the mix, its stems and their project."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...analysis.signal.source import in_order
+from ..formats.headroom import headroom, scaled_down
+from ..formats.spec import FileSpec
+from ..formats.wav import WavWriter
+from ..formats.writer import placed
+from ..sound import Sound
+from ..streams import Blocks, counted, with_margins
+from .looping import processed
+from .reaper import project
+from .split import Split, Stem
+
+MIX = Stem("mix", 4)
+PROJECT = "stems.rpp"
+_MONO_MASK = 0x4
+
+
+def write_stems(
+    stage: Path, split: Split, sound: Sound, spec: FileSpec, sidecar: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Write the folder, given the mix's `spec`, and return the sidecar with the stems added."""
+    # A part can peak higher than the whole. That is rare, so write first and mend if need be.
+    peak = _write(stage, split, sound, spec, 1.0)
+    if (gain := headroom(peak)) < 1:
+        _write(stage, split, sound, spec, gain)
+        sidecar = scaled_down(sidecar, gain, "A stem would clip, so the mix and all stems are")
+    settings = sidecar.get("settings", {})
+    tempo, beats = settings.get("tempo") or 120, settings.get("beats_per_bar") or 4
+    text = project(MIX, split.stems, sound, tempo=tempo, beats_per_bar=beats)
+    (stage / PROJECT).write_text(text, encoding="utf-8")
+    return {**sidecar, "stems": [_described(stem, sound) for stem in split.stems]}
+
+
+def _write(stage: Path, split: Split, sound: Sound, spec: FileSpec, gain: float) -> float:
+    """Write every file, and return the highest peak before `gain`."""
+
+    def with_mix(window: np.ndarray) -> np.ndarray:
+        mix = window[:, split.reach : window.shape[1] - split.reach]
+        return np.vstack([mix, split.apply(window)])
+
+    def parted(blocks: Blocks) -> Blocks:
+        return in_order(with_mix, with_margins(blocks, split.reach, split.size))
+
+    def pack(part: tuple[np.ndarray, int]) -> tuple[float, list[np.ndarray]]:
+        block, first = part
+        pairs = zip(writers, np.split(block * gain, edges), strict=True)
+        return float(np.abs(block).max()), [writer.pack(rows, first) for writer, rows in pairs]
+
+    stems, peak = (MIX, *split.stems), 0.0
+    edges = np.cumsum([stem.channels for stem in stems])[:-1]
+    with ExitStack() as files:
+        writers = [
+            files.enter_context(closing(WavWriter(stage / stem.file, _spec(stem, spec, seed))))
+            for seed, stem in enumerate(stems)
+        ]
+        blocks = counted(processed(sound, split.reach, parted), "Writing stems", sound.frames)
+        for highest, parts in in_order(pack, placed(blocks)):
+            peak = max(peak, highest)
+            for writer, samples in zip(writers, parts, strict=True):
+                writer.write(samples)
+    return peak
+
+
+def _spec(stem: Stem, mix: FileSpec, seed: int) -> FileSpec:
+    spec = replace(mix, title=f"{mix.title}: {stem.name}", seed=seed)
+    if stem.channels == 1:
+        return replace(spec, content="mono", channels=(stem.name,), mask=_MONO_MASK)
+    return spec
+
+
+def _described(stem: Stem, sound: Sound) -> dict[str, Any]:
+    facts = {"file": stem.file, "format": "mono" if stem.channels == 1 else "ambix", **stem.facts}
+    if "audio_hz" in facts:
+        facts["record_hz"] = sound.frequency_map.to_record(facts["audio_hz"]).tolist()
+    return facts

@@ -1,0 +1,21 @@
+"""Filtering a loop so that it still joins."""
+
+from collections.abc import Callable
+from itertools import chain
+
+import numpy as np
+
+from ..sound import Sound
+from ..streams import Blocks, exactly, skipping
+
+
+def processed(sound: Sound, reach: int, process: Callable[[Blocks], Blocks]) -> Blocks:
+    """`process` applied to the sound. Past a loop's end it sees the start, not silence."""
+    margin = min(reach, sound.frames) if sound.loop else 0
+    if not margin:
+        return process(sound.blocks())
+    head = tail = np.zeros((4, 0), np.float32)
+    for block in sound.blocks():
+        head = np.hstack([head, block[:, : margin - head.shape[1]]])
+        tail = np.hstack([tail, block[:, -margin:]])[:, -margin:]
+    return exactly(skipping(process(chain([tail], sound.blocks(), [head])), margin), sound.frames)

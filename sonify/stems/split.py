@@ -1,0 +1,89 @@
+"""Ways to take B-format apart."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+
+from ...analysis.signal.fir import Fir, mix_rows
+from ..bformat import W, X, Y, Z
+
+SplitName = Literal["bands", "texture", "beams"]
+
+CROSSOVERS_HZ = (200.0, 800.0, 3200.0)
+_BAND_NAMES = ("low", "low-mid", "high-mid", "high")
+_CROSSOVER_OCTAVES = 1.0
+_BAND_REACH_S = 0.05
+# The direction in which each microphone faces, as Y, Z, X.
+_BEAMS = {
+    "front": (0, 0, 1),
+    "right": (-1, 0, 0),
+    "back": (0, 0, -1),
+    "left": (1, 0, 0),
+    "up": (0, 1, 0),
+    "down": (0, -1, 0),
+}
+
+
+@dataclass(frozen=True)
+class Stem:
+    name: str
+    channels: Literal[1, 4]
+    """Mono, or ambiX."""
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    """For the sidecar."""
+
+    @property
+    def file(self) -> str:
+        return f"{self.name}.wav"
+
+
+@dataclass(frozen=True)
+class Split:
+    stems: tuple[Stem, ...]
+    apply: Callable[[np.ndarray], np.ndarray]
+    """From ambiX padded by `reach` on each side to the stems' channels, stacked and unpadded."""
+    reach: int = 0
+    size: int = 1 << 16
+    """The frames that each call should yield."""
+
+
+def make_split(name: SplitName | None, rate_hz: int) -> Split:
+    if name == "bands":
+        return _bands(rate_hz)
+    if name == "beams":
+        return _beams()
+    if name == "texture":
+        from .texture import texture
+
+        return texture(rate_hz)
+    return Split(tuple(Stem(letter, 1) for letter in "WXYZ"), lambda mix: mix[[W, X, Y, Z]])
+
+
+def _beams() -> Split:
+    cardioids = np.array([(1, *facing) for facing in _BEAMS.values()]) / 2
+    stems = tuple(Stem(name, 1, {"pattern": "cardioid"}) for name in _BEAMS)
+    return Split(stems, lambda mix: mix_rows(cardioids, mix))
+
+
+def _bands(rate_hz: int) -> Split:
+    """Differences of linear-phase low-passes, whose sum is the mix by construction."""
+
+    def low_pass(crossover_hz: float) -> Fir:
+        def gain(hz: np.ndarray) -> np.ndarray:
+            across = np.log2(np.maximum(hz, 1e-9) / crossover_hz) / _CROSSOVER_OCTAVES
+            return (1 - np.sin(np.pi * np.clip(across, -0.5, 0.5))) / 2
+
+        return Fir.design(gain, rate_hz, reach)
+
+    def apply(window: np.ndarray) -> np.ndarray:
+        below = [*(fir.apply(window) for fir in low_passes), window[:, reach:-reach]]
+        return np.vstack([below[0], *(upper - lower for lower, upper in pairwise(below))])
+
+    reach = max(round(_BAND_REACH_S * rate_hz), 8)
+    low_passes = [low_pass(hz) for hz in CROSSOVERS_HZ]
+    spans = pairwise(min(hz, rate_hz / 2) for hz in (0.0, *CROSSOVERS_HZ, rate_hz))
+    stems = (Stem(n, 4, {"audio_hz": span}) for n, span in zip(_BAND_NAMES, spans, strict=True))
+    return Split(tuple(stems), apply, reach, (1 << 17) - 2 * min(reach, 1 << 15))
