@@ -1,6 +1,7 @@
 """Instants are POSIX seconds (UTC) inside the program and ISO 8601 outside it."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from typing import SupportsFloat
 
@@ -47,14 +48,25 @@ def spell_duration(seconds: float) -> str:
 
 
 def _parse(text: str) -> datetime:
-    cleaned = re.sub(r"\s*(UTC|GMT)$", "", text.strip().upper())
-    if match := re.match(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)", cleaned):
-        year, month, day = match.groups()
-        clock = re.sub(r"^[T\s,_]+(\d:)", r"T0\1", cleaned[match.end() :])
-        cleaned = f"{year}-{month:0>2}-{day:0>2}{clock}"
     try:
-        return datetime.fromisoformat(cleaned)
+        return datetime.fromisoformat(text)
     except ValueError:
-        raise AmbiseisError(
-            f"{text!r} is not a time. Write it year first, as in 2019-06-29T06:09:36."
-        ) from None
+        pass
+    from dateutil import parser
+
+    # Only spellings that cannot be misread: the year first, or the month by name.
+    year_first = re.match(r"\s*\d{4}([-/.](0?\d|1[0-2])[-/.]\d|\d{4}T)", text)
+    named = re.search(r"[A-Za-z]{3}", text) and re.search(r"(?<!\d)\d{4}(?!\d)", text)
+    zone = re.search(r"\d\s*(?!UTC|GMT|[AP]M)[A-Z]{3,4}\s*$|(UTC|GMT)\s*[-+]", text)
+    if (year_first or named) and not zone and len(text) < 60:
+        with suppress(ValueError, OverflowError):
+            # A part that is left out would be filled in from the default.
+            one, other = (
+                parser.parse(text, default=datetime(2000 + n, n, n), yearfirst=bool(year_first))
+                for n in (1, 3)
+            )
+            if one == other:
+                return one
+    raise AmbiseisError(
+        f"{text[:60]!r} is not a time. Write it year first and in UTC, as in 2019-06-29T06:09:36."
+    )

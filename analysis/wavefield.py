@@ -40,6 +40,8 @@ class Wavefield:
         shape: A further gain for all channels, as a function of hertz.
         fade_s: How long the fades beside a gap are.
         reach_s: The least reach of the filter, for responses or shapes with fine detail.
+        response_band_hz: Where a sensor's best response is sought, if this is one of several
+            fields that share a wider band.
     """
 
     def __init__(
@@ -52,6 +54,7 @@ class Wavefield:
         shape: Callable[[np.ndarray], np.ndarray] | None = None,
         fade_s: float,
         reach_s: float = 0.0,
+        response_band_hz: tuple[float, float] | None = None,
     ) -> None:
         self.record = record
         self._source = decimated(record, min(keep_hz, band.stop_hz))
@@ -61,9 +64,12 @@ class Wavefield:
         self._mix = (np.eye(4) if mix is None else mix) @ record.sensors.to_ground()
         self._needs = self._channels_needed()
         self._offsets = None if band.low_hz else self._means()
-        self._fir = self._design(band, shape, reach_s)
+        self._fir = self._design(band, shape, reach_s, response_band_hz)
 
-    def read(self, first: int, count: int) -> Block:
+    def read(self, first: int, count: int) -> np.ndarray:
+        return self.block(first, count).data
+
+    def block(self, first: int, count: int) -> Block:
         reach = self._fir.reach if self._fir else 0
         pad = max(reach, 2 * self._fade)
         data = self._source.read(first - pad, count + 2 * pad)
@@ -90,12 +96,16 @@ class Wavefield:
     def block_size(self) -> int:
         return self._fir.block_size if self._fir else _UNFILTERED_BLOCK
 
-    def blocks(self, first: int, stop: int, size: int | None = None) -> Iterator[Block]:
+    def blocks(self, first: int, stop: int, size: int | None = None) -> Iterator[np.ndarray]:
         """Consecutive blocks from sample `first` up to `stop`, computed ahead on threads."""
         return in_order(lambda part: self.read(*part), cut(first, stop, size or self.block_size))
 
     def _design(
-        self, band: Band, shape: Callable[[np.ndarray], np.ndarray] | None, reach_s: float
+        self,
+        band: Band,
+        shape: Callable[[np.ndarray], np.ndarray] | None,
+        reach_s: float,
+        response_band_hz: tuple[float, float] | None,
     ) -> Fir | None:
         sensors = self.record.sensors
         quadrature = np.iscomplexobj(self._mix)
@@ -108,7 +118,8 @@ class Wavefield:
         edges = [band]
         if quadrature:  # a quarter turn is undefined at both ends of the spectrum
             edges.append(Band(lowest_hz))
-        inside = (max(band.low_hz or 0, lowest_hz), min(band.high_hz or nyquist_hz, nyquist_hz))
+        low_hz, high_hz = response_band_hz or (band.low_hz, band.high_hz)
+        inside = (low_hz or lowest_hz, high_hz or nyquist_hz)
 
         def response(frequency_hz: np.ndarray) -> np.ndarray:
             gain = np.prod([edge.gain(frequency_hz) for edge in edges], axis=0)

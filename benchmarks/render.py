@@ -19,6 +19,14 @@ with tempfile.TemporaryDirectory() as name:
             "--help": (*AMBISEIS, "--help"),
         }
     )
+    compare(
+        {
+            "render": (*AMBISEIS, "render", day, *options),
+            "render --pitch 16": (*AMBISEIS, "render", day, *options, "--pitch", 16),
+            "render --pitch 150": (*AMBISEIS, "render", day, *options, "--pitch", 150),
+            "render --fit": (*AMBISEIS, "render", day, *options, "--fit"),
+        }
+    )
     long = compare({"render, ten days": (*AMBISEIS, "render", ten_days, *options)}, repeats=1)
     ours = costs["render"]
     print(

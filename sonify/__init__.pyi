@@ -1,6 +1,10 @@
 from .bformat import direction as direction
+from .conversion import convert as convert
+from .decode.decoder import make_decoder as make_decoder
+from .export import ExportSettings as ExportSettings
 from .frequencymap import FrequencyMap as FrequencyMap
 from .pipeline import render as render
 from .rendering import Rendering as Rendering
 from .settings import RenderSettings as RenderSettings
+from .settings import load_preset as load_preset
 from .timemap import TimeMap as TimeMap

@@ -36,6 +36,12 @@ def encoder(w: WSource) -> np.ndarray:
     return np.array([_W_FROM[w], [0, 0, RHO_C, 0], [0, 0, 0, -RHO_C], [0, -RHO_C, 0, 0]])
 
 
+def rotation(degrees: float) -> np.ndarray:
+    """The matrix that turns the field clockwise: 90° moves a source from north to east."""
+    cos, sin = np.round([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))], 15)
+    return np.array([[1, 0, 0, 0], [0, cos, 0, -sin], [0, 0, 1, 0], [0, sin, 0, cos]])
+
+
 def direction(audio: np.ndarray) -> Direction:
     """Where a stretch of B-format, shape (4, time), comes from: the mean of W·(X, Y, Z)."""
     audio = audio.astype(float)

@@ -1,7 +1,7 @@
 """Settling what the user left open, and refusing what cannot work, before any work."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,103 +9,100 @@ from ..analysis.errors import AmbiseisError, require
 from ..analysis.notices import warn
 from ..analysis.records import spans
 from ..analysis.records.record import Record
-from ..analysis.signal.decimate import PASSBAND
 from ..analysis.signal.fir import Band
 from ..analysis.times import spell_duration
-from .bformat import W, WSource, encoder
+from .bformat import W, WSource, encoder, rotation
+from .ends import loop_overlap_s
 from .frequencymap import FrequencyMap
-from .settings import RenderSettings
+from .hearing import (
+    MOST_STRETCH,
+    Hertz,
+    audible_band,
+    chosen_pitch,
+    map_frequencies,
+    pleasant_speed,
+    wanted_band,
+)
+from .settings import Balance, RenderSettings
 from .timemap import TimeMap
-
-HEARING_HZ = (20.0, 20_000.0)
-PLEASANT_LENGTH_S = 60
-LONGEST_DEFAULT_S = 600
 
 
 @dataclass(frozen=True)
 class Plan:
+    settings: RenderSettings
+    """With every choice made."""
     speed: float
     frames: int
+    overlap_frames: int
+    """Frames past the end that a loop lays over its start."""
     band: Band
-    w: WSource
     mix: np.ndarray
     time_map: TimeMap
+    """Of all the frames, the overlap included."""
     frequency_map: FrequencyMap
-    audible_hz: tuple[float, float] | None
+    audible_hz: Hertz | None
     """The record's frequencies that are in the audio and within hearing."""
+
+    @property
+    def keeps_waveform(self) -> bool:
+        """Whether the sound is simply the record, played faster."""
+        return len(self.time_map.audio_s) == 2 and math.isclose(
+            self.speed, self.frequency_map.factor
+        )
 
 
 def make_plan(record: Record, settings: RenderSettings) -> Plan:
-    wanted = _wanted_band(record, settings)
-    if settings.duration_s:
-        speed = record.duration_s / settings.duration_s
-    else:
-        speed = settings.speed or _pleasant_speed(record.duration_s, wanted)
-    frames = round(record.duration_s / speed * settings.rate_hz)
+    wanted, pitch = wanted_band(record, settings), chosen_pitch(settings)
+    speed, frames, overlap = _timing(record, settings, wanted, pitch)
     require(
         frames >= settings.rate_hz / 100,
         f"At ×{speed:g}, {spell_duration(record.duration_s)} of record would last under 10 ms. "
         "Choose a lower --speed.",
     )
-    low = wanted[0] if settings.band_hz or settings.raw else HEARING_HZ[0] / speed
-    high = min(wanted[1], PASSBAND * settings.rate_hz / 2 / speed)
-    frequency_map = FrequencyMap(low, high, speed)
-    audible = _audible(frequency_map, wanted, settings)
-    band = Band(low or None, wanted[1] if wanted[1] < record.rate_hz / 2 else None)
+    require(
+        not pitch or max(pitch / speed, speed / pitch) <= MOST_STRETCH * 1.001,
+        f"Speed ×{speed:g} and pitch ×{pitch or 0:g} differ by over {MOST_STRETCH}:1. "
+        "Bring them closer, or use --fit.",
+    )
+    kept = map_frequencies(record, settings, wanted, pitch or speed)
+    audible = audible_band(kept, wanted, settings)
+    # Resampling removes what the audio cannot hold, unless a shift then moves the top.
+    high_hz = kept.high_hz if settings.shift_hz > 0 else wanted[1]
+    band = Band(kept.low_hz or None, high_hz if high_hz < record.rate_hz / 2 else None)
     w, mix = _encoding(record, settings)
     _warn_of_gaps(record)
-    time_map = TimeMap.steady(record.start, frames / settings.rate_hz, speed)
-    return Plan(speed, frames, band, w, mix, time_map, frequency_map, audible)
+    settled = replace(settings, w=w, balance=_balance(record, settings))
+    if not settings.length_s:
+        settled = replace(settled, speed=speed)
+    time_map = TimeMap.steady(record.start, (frames + overlap) / settings.rate_hz, speed)
+    mix = rotation(settings.rotate_deg) @ mix
+    return Plan(settled, speed, frames, overlap, band, mix, time_map, kept, audible)
 
 
-def _wanted_band(record: Record, settings: RenderSettings) -> tuple[float, float]:
-    nyquist_hz = record.rate_hz / 2
-    low, high = settings.band_hz or (0, nyquist_hz)
-    require(
-        low < nyquist_hz,
-        f"--band {low:g} {high:g} lies above all that {record.station} recorded, which ends at "
-        f"{nyquist_hz:g} Hz. The band is in the record's hertz, not the audio's.",
-    )
-    return low, min(high, nyquist_hz)
+def _timing(
+    record: Record, settings: RenderSettings, wanted: Hertz, pitch: float | None
+) -> tuple[float, int, int]:
+    """The speed, the frames of the output, and the frames of a loop's overlap."""
+    rate = settings.rate_hz
+    if length_s := settings.length_s:
+        overlap_s = loop_overlap_s(length_s) * settings.loop
+        speed = record.duration_s / (length_s + overlap_s)
+        return speed, round(length_s * rate), round(overlap_s * rate)
+    speed = settings.speed or pleasant_speed(record.duration_s, wanted, pitch, fit=settings.fit)
+    overlap = round(loop_overlap_s(record.duration_s / speed) * settings.loop * rate)
+    return speed, round(record.duration_s / speed * rate) - overlap, overlap
 
 
-def _pleasant_speed(duration_s: float, band_hz: tuple[float, float]) -> float:
-    """About a minute of sound, as far as that keeps the band within hearing."""
-    low, high = band_hz
-    slowest = 200 / math.sqrt(low * high) if low else 2000 / high
-    fastest = HEARING_HZ[1] / high
-    speed = min(max(duration_s / PLEASANT_LENGTH_S, slowest), fastest)
-    # A brief record is slowed to last two seconds, while its top stays audible.
-    speed = max(min(speed, duration_s / 2), slowest / 4, duration_s / LONGEST_DEFAULT_S, 1)
-    return float(f"{speed:.2g}")
-
-
-def _audible(
-    kept: FrequencyMap, wanted: tuple[float, float], settings: RenderSettings
-) -> tuple[float, float] | None:
-    floor, ceiling = map(float, kept.to_record(HEARING_HZ))
-    low, high = max(kept.low_hz, floor), min(kept.high_hz, ceiling)
-    speed = f"At ×{kept.factor:g}"
-    if low >= high:
-        too_slow = wanted[1] <= floor
-        message = (
-            f"{speed}, all of the record's {wanted[0]:g}–{wanted[1]:g} Hz falls "
-            f"{'below' if too_slow else 'above'} hearing. "
-            f"Try --speed {_pleasant_speed(0, wanted) * 4:g}."
-        )
-        if kept.low_hz >= kept.high_hz:
-            raise AmbiseisError(message)
-        warn(message)
-        return None
-    if high < PASSBAND * wanted[1]:
-        warn(
-            f"{speed}, the record's {high:.3g}–{wanted[1]:g} Hz is above hearing and is lost. "
-            f"--speed {math.floor(kept.factor * high / wanted[1]) or 1} would keep it."
-        )
-    if wanted[0] < floor and not settings.raw:
-        fate = "cannot be heard" if settings.band_hz else "is removed"
-        warn(f"{speed}, what lies under {floor:.3g} Hz falls below hearing and {fate}.")
-    return low, high
+def _balance(record: Record, settings: RenderSettings) -> Balance:
+    calibrated = all(map(record.sensors.calibrated, record.roles))
+    if settings.balance == "physical" and not calibrated:
+        warn("--balance physical without responses is right only for samples in Pa and SI motion.")
+    if settings.normalize != "fixed":
+        return settings.balance or "data"
+    if not calibrated:
+        warn("Without responses, --full-scale is in the files' own units, not pascals.")
+    # A balance from the data would differ between the renderings that are to be compared.
+    return settings.balance or ("physical" if calibrated or record.site.motion else "data")
 
 
 def _encoding(record: Record, settings: RenderSettings) -> tuple[WSource, np.ndarray]:
@@ -130,8 +127,6 @@ def _encoding(record: Record, settings: RenderSettings) -> tuple[WSource, np.nda
         warn(f"No hydrophone: W comes from the vertical, as for waves from {w}. See --w.")
     if "h1" not in roles:
         warn("With no horizontals there are no bearings: X and Y are silent.")
-    if settings.balance == "physical" and not all(map(sensors.calibrated, roles)):
-        warn("--balance physical without responses is right only for samples in Pa and SI motion.")
     return w, encoder(w)
 
 

@@ -1,39 +1,132 @@
 """RenderSettings: every choice about how a record becomes sound."""
 
 import math
-from dataclasses import dataclass
-from typing import Literal, get_args
+import os
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal, get_args
 
 from ..analysis.errors import require, suggest
+from ..analysis.files.settings import find_named, read_settings
+from ..assets import FOLDER
 from .bformat import WSource
 
 Balance = Literal["data", "physical"]
+Normalize = Literal["peak", "loudness", "window", "fixed", "channel"]
+
+OPTION_NAMES = {
+    "duration_s": "duration",
+    "band_hz": "band",
+    "shift_hz": "shift",
+    "rotate_deg": "rotate",
+    "window_s": "window",
+    "full_scale_pa": "full-scale",
+    "beats_per_bar": "beats-per-bar",
+}
+_POSITIVE = ("speed", "duration_s", "bars", "tempo", "beats_per_bar", "pitch", "window_s")
+# No two settings of a group go together.
+_EXCLUSIVE = (
+    ("speed", "duration_s", "bars"),
+    ("pitch", "tune", "fit"),
+    ("raw", "band_hz"),
+    ("raw", "whiten"),
+    ("raw", "fit"),
+    ("full_scale_pa", "whiten"),
+    ("full_scale_pa", "lufs"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class RenderSettings:
     speed: float | None = None
-    """Seconds of record per second of sound. With no duration either, one is chosen."""
+    """Seconds of record per second of sound. With no duration or bars either, one is chosen."""
     duration_s: float | None = None
+    bars: float | None = None
+    tempo: float | None = None
+    """Beats a minute."""
+    beats_per_bar: int = 4
+    loop: bool = False
     band_hz: tuple[float, float] | None = None
     """The record's frequencies to keep. By default, all that can be heard."""
     raw: bool = False
     """Remove only the offset, not what falls below hearing."""
+    pitch: float | None = None
+    """The factor on frequency. By default it is the speed."""
+    tune: str | None = None
+    """A pitch given as the note for one of the record's frequencies, as in `20=A3`."""
+    fit: bool = False
+    shift_hz: float = 0.0
+    whiten: bool = False
+    pink: bool = False
+    """Whiten to equal energy per octave, not per hertz."""
     w: WSource | None = None
     """Where W comes from. By default the hydrophone, or else the vertical."""
-    balance: Balance = "data"
+    balance: Balance | None = None
     """`data` gives W the energy of X, Y and Z together; `physical` keeps ρc."""
+    rotate_deg: float = 0.0
+    """Added to every bearing."""
+    normalize: Normalize = "peak"
+    lufs: float | None = None
+    window_s: float = 3.0
+    full_scale_pa: float | None = None
     rate_hz: int = 48_000
 
     def __post_init__(self) -> None:
-        for option, value in (("--speed", self.speed), ("--duration", self.duration_s)):
-            require(value is None or 0 < value < math.inf, f"{option} must be above zero.")
-        require(not (self.speed and self.duration_s), "Give --speed or --duration, not both.")
+        for name in (*_POSITIVE, "full_scale_pa"):
+            value = getattr(self, name)
+            require(value is None or 0 < value < math.inf, f"{_option(name)} must be above zero.")
+        for group in _EXCLUSIVE:
+            given = [_option(name) for name in group if getattr(self, name)]
+            require(len(given) < 2, f"Give {' or '.join(given[:2])}, not both.")
+        for name, kind in (("w", WSource), ("balance", Balance), ("normalize", Normalize)):
+            value, choices = getattr(self, name), get_args(kind)
+            require(value in (None, *choices), f"--{name} {value}? {suggest(str(value), choices)}")
         require(8000 <= self.rate_hz <= 384_000, "--rate must lie between 8000 and 384000 Hz.")
+        require(abs(self.rotate_deg) <= 360, "--rotate must lie between -360 and 360 degrees.")
+        require(abs(self.shift_hz) < 0.4 * self.rate_hz, "--shift must be under 40% of --rate.")
+        require(not (self.raw and self.shift_hz < 0), "A downward --shift cannot go with --raw.")
+        require(bool(self.bars) == bool(self.tempo), "--bars and --tempo go together. Give both.")
         if self.band_hz:
             low, high = self.band_hz
             require(0 <= low < high, f"--band {low:g} {high:g}: give LOW, then a greater HIGH.")
-            require(not self.raw, "--raw filters nothing, so it cannot go with --band.")
-        for option, value, kind in (("--w", self.w, WSource), ("--balance", self.balance, Balance)):
-            choices = get_args(kind)
-            require(value in (None, *choices), f"{option} {value}? {suggest(str(value), choices)}")
+        require(
+            (self.normalize == "fixed") == bool(self.full_scale_pa),
+            "--normalize fixed and --full-scale PASCALS go together. Give both.",
+        )
+        if self.lufs is not None:
+            require(-60 <= self.lufs <= -5, "--lufs must lie between -60 and -5.")
+            linked = self.normalize in ("loudness", "window")
+            require(linked, "--lufs needs --normalize loudness or --normalize window.")
+
+    def overridden(self, **changes: Any) -> "RenderSettings":
+        """These settings with `changes`, which displace whatever they cannot go with."""
+        defaults = {field.name: field.default for field in fields(self)}
+        displaced = {name for group in _EXCLUSIVE if any(map(changes.get, group)) for name in group}
+        if "normalize" in changes and changes["normalize"] != self.normalize:
+            displaced |= {"lufs", "full_scale_pa"}
+        if changes.get("speed") or changes.get("duration_s"):
+            displaced.add("tempo")
+        cleared = {name: defaults[name] for name in displaced}
+        if changes.get("pink"):
+            cleared["whiten"] = True
+        if changes.get("full_scale_pa"):
+            cleared["normalize"] = "fixed"
+        elif changes.get("lufs") and self.normalize != "window":
+            cleared["normalize"] = "loudness"
+        return replace(self, **(cleared | changes))
+
+    @property
+    def length_s(self) -> float | None:
+        """The length asked for, in seconds or in bars."""
+        if self.bars and self.tempo:
+            return self.bars * self.beats_per_bar * 60 / self.tempo
+        return self.duration_s
+
+
+def load_preset(name: str | os.PathLike[str]) -> RenderSettings:
+    """A built-in preset, or the user's own file of `RenderSettings` fields."""
+    path = find_named(os.fspath(name), FOLDER / "presets", what="preset")
+    return read_settings(path, RenderSettings)
+
+
+def _option(name: str) -> str:
+    return f"--{OPTION_NAMES.get(name, name)}"

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..analysis.signal.source import cut
 from .bformat import W
 from .streams import Blocks, regroup
 
@@ -17,21 +18,36 @@ _GLITCH_PERCENTILE = 98
 class Spool:
     """Four channels of single-precision sound, with the peak and the energy of each."""
 
-    def __init__(self, path: Path, blocks: Blocks) -> None:
+    def __init__(self, path: Path, blocks: Blocks, rate_hz: float = 0.0) -> None:
         self.path = path
+        self.rate_hz = rate_hz
+        self.frames = 0
         self.peaks = np.zeros(4)
         energies = []
         with path.open("wb") as file:
             for block in regroup(blocks, BLOCK_FRAMES):
                 file.write(block.data)
+                self.frames += block.shape[1]
                 self.peaks = np.maximum.reduce([self.peaks, block.max(axis=1), -block.min(axis=1)])
                 energies.append(_energies(block))
         self._energies = np.concatenate(energies, axis=1)
 
-    def blocks(self) -> Iterator[np.ndarray]:
+    def read(self, first: int, count: int) -> np.ndarray:
+        """Any stretch, with silence beyond the ends."""
+        sound = np.zeros((4, count), np.float32)
+        low, high = max(first, 0), min(first + count, self.frames)
         with self.path.open("rb") as file:
-            while len(samples := np.fromfile(file, np.float32, 4 * BLOCK_FRAMES)):
-                yield samples.reshape(4, -1)
+            for at, size in cut(low - low % BLOCK_FRAMES, self.frames, BLOCK_FRAMES):
+                start, stop = max(at, low), min(at + size, high)
+                if start >= stop:
+                    break
+                for channel, row in enumerate(sound):
+                    file.seek(BYTES_PER_FRAME * at + 4 * (channel * size + start - at))
+                    file.readinto(row[start - first : stop - first].data)
+        return sound
+
+    def blocks(self) -> Iterator[np.ndarray]:
+        return (self.read(*part) for part in cut(0, self.frames, BLOCK_FRAMES))
 
     def balance(self) -> float:
         """The gain on X, Y and Z that gives them together the energy of W, as in any real field."""

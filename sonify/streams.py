@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import soxr
@@ -14,6 +15,11 @@ Blocks = Iterable[np.ndarray]
 """Consecutive stretches of sound, each float32 of shape (channels, time)."""
 
 _MOST_FRAMES = 1 << 18
+
+
+class Stream(NamedTuple):
+    blocks: Blocks
+    rate_hz: float
 
 
 def resample(blocks: Blocks, from_hz: float, to_hz: float) -> Iterator[np.ndarray]:
@@ -42,6 +48,14 @@ def exactly(blocks: Blocks, frames: int) -> Iterator[np.ndarray]:
             frames -= part
     if frames:
         yield np.zeros((channels, frames), np.float32)
+
+
+def skipping(blocks: Blocks, frames: int) -> Iterator[np.ndarray]:
+    """`blocks` without their first `frames`."""
+    for block in blocks:
+        if frames < block.shape[1]:
+            yield block[:, frames:]
+        frames = max(frames - block.shape[1], 0)
 
 
 def regroup(blocks: Blocks, size: int) -> Iterator[np.ndarray]:

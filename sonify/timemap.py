@@ -32,13 +32,21 @@ class TimeMap:
         return self.start + self.record_s[-1]
 
     def to_utc(self, audio_s: ArrayLike) -> np.ndarray:
-        return self.start + _along(audio_s, self.audio_s, self.record_s)[0]
+        return self.start + self.to_record_s(audio_s)
+
+    def to_record_s(self, audio_s: ArrayLike) -> np.ndarray:
+        """Seconds after `start`."""
+        return _along(audio_s, self.audio_s, self.record_s)[0]
 
     def to_audio(self, utc: ArrayLike) -> np.ndarray:
         return _along(np.subtract(utc, self.start), self.record_s, self.audio_s)[0]
 
     def speed_at(self, audio_s: ArrayLike) -> np.ndarray:
         return _along(audio_s, self.audio_s, self.record_s)[1]
+
+    def cut_to(self, duration_s: float) -> "TimeMap":
+        audio_s = (*(at for at in self.audio_s if at < duration_s - 1e-9), duration_s)
+        return TimeMap(self.start, audio_s, tuple(self.to_record_s(audio_s).tolist()))
 
     def as_json(self) -> dict[str, Any]:
         start = iso(self.start, digits=6)

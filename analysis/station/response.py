@@ -36,6 +36,12 @@ class Response:
         known = np.log(self.frequency_hz)
         return np.exp(np.interp(at, known, self.log_gain) + 1j * np.interp(at, known, self.phase))
 
+    def gain(self, frequency_hz: np.ndarray) -> np.ndarray:
+        """The amplitude, in units in which the sensor is flat."""
+        # A velocity sensor described in metres rises with frequency, yet is flat all the same.
+        slope = np.maximum(frequency_hz, 1e-12) if self.quantity == "displacement" else 1.0
+        return np.abs(self(frequency_hz)) / slope
+
 
 def tabulate(response: Any, rate_hz: float) -> Response | None:
     """An ObsPy response as a table, or None if it is empty or not of motion or pressure."""
@@ -69,12 +75,8 @@ def inverses(
     """
     values = [response(frequency_hz) for response in responses]
     fade = np.ones(len(frequency_hz))
-    for response, value in zip(responses, values, strict=True):
-        # A velocity sensor described in metres rises with frequency, yet is flat all the same.
-        slope = np.maximum(frequency_hz, 1e-12) if response.quantity == "displacement" else 1.0
-        gain = np.abs(value) / slope
-        inside = (frequency_hz >= band_hz[0]) & (frequency_hz <= band_hz[1])
-        share = gain / gain[inside if inside.any() else slice(None)].max()
+    for response in responses:
+        share = response.gain(frequency_hz) / response.gain(np.geomspace(*band_hz, 200)).max()
         # Past the anti-alias corner there is only aliased sound to bring back.
         top = np.clip((frequency_hz / response.frequency_hz[-1] - 0.5) / 0.3, 0, 1)
         floor = FLOOR + 0.4 * np.sin(np.pi / 2 * top) ** 2

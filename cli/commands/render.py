@@ -1,59 +1,36 @@
 """`ambiseis render`"""
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
 from ...analysis.times import spell_duration
+from ..export_options import DEFAULT_EXPORT, ExportOptions
 from ..options import EVERYTHING, OUTPUT, Force, Inputs, Json, RecordOptions
+from ..sound_options import DEFAULT_SOUND, SoundOptions
 from ..terminal import report
 
 if TYPE_CHECKING:
     from ...sonify import Rendering
 
 
-@Parameter(name="*", group="Sound", show_default=False)
-@dataclass(frozen=True, kw_only=True)
-class SoundOptions:
-    speed: float | None = None
-    """Seconds of record per second of sound. By default, one that suits the record."""
-    duration_s: Annotated[float | None, Parameter(name="--duration")] = None
-    """Length of the sound in seconds, instead of a speed."""
-    band_hz: Annotated[tuple[float, float] | None, Parameter(name="--band")] = None
-    """LOW HIGH: keep only these frequencies, in the record's Hz."""
-    raw: bool | None = None
-    """Remove only the offset, not what falls below hearing."""
-    w: Annotated[
-        Literal["hydrophone", "below", "above", "rayleigh"] | None, Parameter(name="--w")
-    ] = None
-    """Where W comes from: pressure, or the vertical as for waves of that kind."""
-    balance: Literal["data", "physical"] | None = None
-    """W against X, Y and Z: equal in energy (the default), or by the impedance of sea water."""
-    rate_hz: Annotated[int | None, Parameter(name="--rate")] = None
-    """Audio sample rate in Hz (48000)."""
-
-    def given(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if value is not None}
-
-
-DEFAULT_SOUND = SoundOptions()
-
-
 def render(
     *inputs: Inputs,
-    output: Annotated[Path, Parameter(name=OUTPUT, help="The audio file to write.")],
+    output: Annotated[
+        Path, Parameter(name=OUTPUT, help="The audio file, or the folder for stems.")
+    ],
     sound: SoundOptions = DEFAULT_SOUND,
+    export: ExportOptions = DEFAULT_EXPORT,
     records: RecordOptions = EVERYTHING,
     force: Force = False,
     json: Json = False,
 ) -> None:
-    """Turn records into first-order ambisonic sound (ambiX WAV) with a JSON sidecar."""
-    from ...sonify import RenderSettings, render
+    """Turn records into first-order ambisonic sound, or a decoding of it, with a JSON sidecar."""
+    from ...sonify import render
 
-    settings = RenderSettings(**sound.given())
-    rendering = render(records.open(inputs), output, settings, force=force)
+    settings, how = sound.settings(), vars(export.settings())
+    rendering = render(records.open(inputs), output, settings, force=force, **how)
     report({"output": rendering.path, **rendering.sidecar}, summarize(rendering), as_json=json)
 
 

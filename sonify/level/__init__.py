@@ -1,0 +1,1 @@
+"""How loud the sound is. Every gain here is common to the channels."""

@@ -1,0 +1,1 @@
+"""Moving the record's frequencies into hearing."""

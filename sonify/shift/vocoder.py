@@ -1,0 +1,231 @@
+"""A phase vocoder for all four channels at once.
+
+Each spectral peak and its skirts get one phase rotation, common to the channels, so direction
+is kept. The rotation continues the peak's phase from frame to frame, and a peak may be moved to
+another frequency (Laroche and Dolson 1999). Where the time map squeezes, each peak is taken from
+the frame, of all those passed over, in which it is loudest.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ...analysis.signal.fir import irfft, rfft
+from ...analysis.signal.source import Source, in_order
+from ..bformat import W
+from ..frequencymap import FrequencyMap
+from ..streams import skipping
+from ..timemap import TimeMap
+
+OVERLAP = 4
+_POOL_OVERLAP = 3
+_BATCH_SAMPLES = 1 << 17
+
+
+class Frames(NamedTuple):
+    spectra: np.ndarray
+    """Shape (channels, frames, bins)."""
+    weights: np.ndarray
+    peaks: np.ndarray
+    """For each frame and bin, the bin of the peak that it belongs to."""
+    turns: np.ndarray
+    """The rotation that continues each peak from the frame before, in radians."""
+    targets: np.ndarray | None
+    """The bin that each bin moves to, or -1 to drop it. None leaves all in place."""
+
+
+@dataclass(frozen=True)
+class Vocoder:
+    source: Source
+    window: int
+    """Samples of the source in a frame."""
+    out_window: int
+    out_rate_hz: float
+    time_map: TimeMap
+    frequency_map: FrequencyMap
+    """Peaks outside its band are dropped, unless it is a plain change of pitch."""
+
+    def blocks(self) -> Iterator[np.ndarray]:
+        """The sound at `out_rate_hz`, running a little past the time map's end."""
+        # The first frame is centred one hop early.
+        return skipping(self._overlap_added(), self.out_window // 2 + self._hop)
+
+    def _overlap_added(self) -> Iterator[np.ndarray]:
+        tail = None
+        analysed = in_order(self._analyse, self._batches())
+        for sound in in_order(self._synthesize, self._continued(analysed)):
+            if tail is not None:
+                sound[:, : tail.shape[1]] += tail
+            done = sound.shape[1] - (OVERLAP - 1) * self._hop
+            tail = sound[:, done:]
+            yield sound[:, :done]
+
+    @property
+    def _hop(self) -> int:
+        return self.out_window // OVERLAP
+
+    @cached_property
+    def _edges(self) -> np.ndarray:
+        """The source's sample at which each frame's share of the record begins."""
+        count = math.ceil(self.time_map.duration_s * self.out_rate_hz / self._hop) + 2 * OVERLAP
+        audio_s = (np.arange(-1, count) - 0.5) * self._hop / self.out_rate_hz
+        return self.time_map.to_record_s(audio_s) * self.source.rate_hz
+
+    def _batches(self) -> Iterator[np.ndarray]:
+        edges, first = self._edges, 0
+        most = max(2 * _BATCH_SAMPLES // max(self.window, self.out_window), 2)
+        while first < len(edges) - 1:
+            fitting = int(np.searchsorted(edges, edges[first] + _BATCH_SAMPLES))
+            stop = min(max(fitting, first + 1), first + most, len(edges) - 1)
+            yield edges[first : stop + 1]
+            first = stop
+
+    def _analyse(self, edges: np.ndarray) -> Frames:
+        centres, owners = _centres(edges, self.window / _POOL_OVERLAP)
+        # Each frame's frequencies are measured against the one before it.
+        earlier = centres[0] - self.window // OVERLAP
+        centres, which = np.unique(np.append(earlier, centres), return_inverse=True)
+        spectra = self._spectra(centres)
+        power = np.real(spectra) ** 2 + np.imag(spectra) ** 2
+        weights = self._weights(power)
+        total = weights[0] * power[W] + weights[1] * power[1:].sum(axis=0)
+        pooled, loudest = _pool(total, which[1:], owners)
+        peaks = _uphill(pooled)
+        bins = np.arange(pooled.shape[1])
+        chosen = spectra[:, np.take_along_axis(loudest, peaks, axis=1), bins]
+
+        frame, peak = np.nonzero(peaks == bins)
+        taken, now = loudest[frame, peak], chosen[:, frame, peak]
+        step = centres[taken] - centres[taken - 1]
+        excess = _lead(now, spectra[:, taken - 1, peak], weights) / (2 * np.pi)
+        excess = excess - peak * step / self.window
+        cycles = peak / self.window + (excess - np.round(excess)) / step
+        record_hz = np.maximum(cycles, 0) * self.source.rate_hz
+        audio_cycles = self.frequency_map.to_audio(record_hz) / self.out_rate_hz
+        # The first frame meets the one before it in `_continued`.
+        lag = _lead(chosen[:, frame - 1, peak], now, weights) * (frame > 0)
+        turn = lag + 2 * np.pi * audio_cycles * self._hop
+
+        def spread(values: np.ndarray) -> np.ndarray:
+            table = np.zeros(peaks.shape, values.dtype)
+            table[frame, peak] = values
+            return np.take_along_axis(table, peaks, axis=1)
+
+        targets = None
+        if self._moves_peaks:
+            band = self.frequency_map
+            move = np.rint(audio_cycles * self.out_window - cycles * self.window).astype(int)
+            targets = bins + spread(move)
+            ours = spread((record_hz >= band.low_hz) & (record_hz < band.high_hz))
+            targets[~ours | (targets < 1) | (targets >= self.out_window // 2)] = -1
+        return Frames(chosen, weights, peaks, spread(turn), targets)
+
+    @property
+    def _moves_peaks(self) -> bool:
+        same_rate = math.isclose(self.out_rate_hz, self.source.rate_hz * self.frequency_map.factor)
+        return not (same_rate and self.window == self.out_window)
+
+    def _spectra(self, centres: np.ndarray) -> np.ndarray:
+        first, offsets = int(centres[0]) - self.window // 2, centres - centres[0]
+        data = self.source.read(first, int(offsets[-1]) + self.window).astype("f4", copy=False)
+        frames = sliding_window_view(data, self.window, axis=1)[:, offsets]
+        frames *= _hann(self.window)
+        return rfft(frames)
+
+    def _weights(self, power: np.ndarray) -> np.ndarray:
+        """Weights that give the hydrophone and the seismometer an equal say, whatever the units."""
+        band = np.array([self.frequency_map.low_hz, self.frequency_map.high_hz])
+        low, high = (band * self.window / self.source.rate_hz).astype(int)
+        sample = power[:, :: max(power.shape[1] // 32, 1), low : high + 1]
+        typical = np.array([np.median(sample[W]), np.median(sample[1:].sum(axis=0))])
+        loudest = np.array([power[W].max(), power[1:].max()])
+        typical = np.maximum(typical, 1e-12 * loudest)
+        weights = np.divide(1, typical, out=np.zeros(2), where=typical > 1e-36)
+        return weights[[0, 1, 1, 1]].astype(np.float32)
+
+    @staticmethod
+    def _continued(batches: Iterator[Frames]) -> Iterator[Frames]:
+        """The batches with their turns summed through time."""
+        angles = last = None
+        for batch in batches:
+            if last is not None:
+                batch.turns[0] += _lead(last, batch.spectra[:, 0], batch.weights)[batch.peaks[0]]
+            last = batch.spectra[:, -1]
+            for peaks, turns in zip(batch.peaks, batch.turns, strict=True):
+                if angles is not None:
+                    turns += angles[peaks]
+                angles = turns
+            np.remainder(batch.turns, 2 * np.pi, out=batch.turns)
+            yield batch
+
+    def _synthesize(self, batch: Frames) -> np.ndarray:
+        angles = batch.turns.astype(np.float32)
+        spectra = batch.spectra * (np.cos(angles) + 1j * np.sin(angles))
+        if batch.targets is not None:
+            spectra = _moved(spectra, batch.targets, self.out_window // 2 + 1)
+        frames = irfft(spectra, self.out_window)
+        frames *= _hann(self.out_window) * (self.out_window / self.window / (0.375 * OVERLAP))
+        channels, count, _ = frames.shape
+        sound = np.zeros((channels, count + OVERLAP - 1, self._hop), np.float32)
+        for part in range(OVERLAP):
+            sound[:, part : part + count] += frames[:, :, part * self._hop : (part + 1) * self._hop]
+        return sound.reshape(channels, -1)
+
+
+def _lead(one: np.ndarray, other: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """How far `one` is ahead of `other` in phase, over all channels together."""
+    return np.angle((weights[:, None] * one * other.conj()).sum(axis=0))
+
+
+def _hann(size: int) -> np.ndarray:
+    return np.hanning(size + 1)[:-1].astype(np.float32)
+
+
+def _centres(edges: np.ndarray, longest_step: float) -> tuple[np.ndarray, np.ndarray]:
+    """Centres of frames that leave nothing between the edges unseen, and whose share each is."""
+    spans = np.diff(edges)
+    counts = np.maximum(np.ceil(spans / longest_step), 1).astype(int)
+    owners = np.repeat(np.arange(len(spans)), counts)
+    places = np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners] + 0.5
+    return np.rint(edges[owners] + places * (spans / counts)[owners]).astype(int), owners
+
+
+def _pool(
+    power: np.ndarray, which: np.ndarray, owners: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each owner and bin, the greatest power among its frames, and that frame."""
+    power = power[which]
+    if len(owners) == owners[-1] + 1:
+        return power, np.broadcast_to(which[:, None], power.shape)
+    starts = np.flatnonzero(np.diff(owners, prepend=-1))
+    pooled = np.maximum.reduceat(power, starts)
+    found = (power == pooled[owners]) * which[:, None].astype(np.int32)
+    return pooled, np.maximum.reduceat(found, starts)
+
+
+def _uphill(power: np.ndarray) -> np.ndarray:
+    """For each bin, the peak reached by climbing from it."""
+    bins = np.arange(power.shape[1], dtype=np.int32)
+    rising = np.zeros(power.shape, bool)
+    rising[:, :-1] = power[:, 1:] > power[:, :-1]
+    is_peak = ~rising
+    is_peak[:, 1:] &= rising[:, :-1]
+    below = np.maximum.accumulate(is_peak * bins, axis=1)
+    above = np.minimum.accumulate(np.where(is_peak, bins, len(bins))[:, ::-1], axis=1)[:, ::-1]
+    return np.where(rising, above, below)
+
+
+def _moved(spectra: np.ndarray, targets: np.ndarray, size: int) -> np.ndarray:
+    frame, source = np.nonzero(targets >= 0)
+    target = targets[frame, source]
+    # Phase is measured from a frame's start, so an odd move turns its middle by half a cycle.
+    values = spectra[:, frame, source] * (1 - 2 * ((target - source) & 1)).astype(np.float32)
+    moved = np.zeros((len(spectra), len(targets) * size), spectra.dtype)
+    for row, row_values in zip(moved, values, strict=True):
+        np.add.at(row, frame * size + target, row_values)
+    return moved.reshape(len(spectra), len(targets), size)
