@@ -1,8 +1,15 @@
+from .catalogue.events import Catalogue as Catalogue
+from .catalogue.events import Event as Event
+from .catalogue.files import read_catalogue as read_catalogue
+from .catalogue.files import write_catalogue as write_catalogue
+from .detect.settings import TagSettings as TagSettings
+from .detect.tagging import tag as tag
 from .errors import AmbiseisError as AmbiseisError
 from .records.describe import describe as describe
 from .records.opening import open_record as open_record
 from .records.record import Record as Record
 from .simulation.scenario import Scenario as Scenario
 from .simulation.simulate import simulate as simulate
+from .simulation.simulate import simulate_stream as simulate_stream
 from .station.site import Site as Site
 from .station.site import load_site as load_site

@@ -15,6 +15,7 @@ COMMANDS = {
     "info": "Describe records: stations, channels, gaps and what is missing.",
     "render": "Turn records into sound that keeps its direction.",
     "convert": "Write a rendering for headphones, speakers, a DAW or the web.",
+    "tag": "Find whales, ships, earthquakes and other events, with bearings.",
     "simulate": "Write records with known truth from a scenario.",
 }
 

@@ -1,0 +1,1 @@
+"""The tagged events, and the files that hold them."""

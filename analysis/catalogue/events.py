@@ -1,0 +1,145 @@
+"""Event and Catalogue: what every detector writes and every consumer reads."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import overload
+
+from ..times import iso
+
+LABELS = (
+    "fin_whale",
+    "blue_whale",
+    "ship",
+    "airgun",
+    "short_event",
+    "tremor",
+    "earthquake",
+    "explosion",
+    "glacier_lf",
+    "glacier_hf",
+    "cryoseism",
+    "air_wave",
+    "glitch",
+    "false_trigger",
+    "unknown",
+)
+
+Cell = str | float | bool | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Event:
+    """One row. Times are POSIX seconds, and None or empty text is unknown."""
+
+    id: str = ""
+    station: str = ""
+    start: float
+    end: float
+    label: str
+    kind: str = ""
+    score: float | None = None
+    low_hz: float | None = None
+    high_hz: float | None = None
+    snr_db: float | None = None
+    level_db: float | None = None
+    """Received level re 1 µPa."""
+    bearing_deg: float | None = None
+    elevation_deg: float | None = None
+    ambiguous: bool | None = None
+    """Whether the bearing may be off by 180°."""
+    group: str = ""
+    detector: str = ""
+    extra: Mapping[str, Cell] = field(default_factory=dict)
+    """Further columns. Those read from a file are text."""
+
+    @property
+    def duration_s(self) -> float:
+        return self.end - self.start
+
+    @property
+    def middle(self) -> float:
+        return (self.start + self.end) / 2
+
+    def with_extra(self, **columns: Cell) -> "Event":
+        return replace(self, extra={**self.extra, **columns})
+
+
+COLUMNS = tuple(column.name for column in fields(Event) if column.name != "extra")
+
+
+class Catalogue(Sequence[Event]):
+    """Events in order of time."""
+
+    def __init__(self, events: Iterable[Event] = ()) -> None:
+        self._events = tuple(sorted(events, key=lambda e: (e.start, e.station, e.label, e.end)))
+
+    def __len__(self) -> int:
+        return len(self._events)
+
+    def __iter__(self) -> Iterator[Event]:
+        return iter(self._events)
+
+    @overload
+    def __getitem__(self, index: int) -> Event: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Catalogue": ...
+    def __getitem__(self, index: int | slice) -> "Event | Catalogue":
+        return Catalogue(self._events[index]) if isinstance(index, slice) else self._events[index]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Catalogue) and self._events == other._events
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{count} {label}" for label, count in self.counts().items())
+        return f"<Catalogue: {counts or 'empty'}>"
+
+    def counts(self) -> dict[str, int]:
+        """Events per label, the commonest first."""
+        return dict(Counter(event.label for event in self).most_common())
+
+    def select(
+        self,
+        labels: str | Collection[str] | None = None,
+        *,
+        station: str | None = None,
+        start: float | None = None,
+        end: float | None = None,
+    ) -> "Catalogue":
+        """The events with these labels that touch the span. No station means any station."""
+        labels = [labels] if isinstance(labels, str) else labels
+        return Catalogue(
+            event
+            for event in self
+            if (labels is None or event.label in labels)
+            and (station is None or _same_station(event.station, station))
+            and (start is None or event.end >= start)
+            and (end is None or event.start < end)
+        )
+
+    def identified(self) -> "Catalogue":
+        """With an id for each event that lacks one. It depends on no other event's time."""
+        taken = {event.id for event in self}
+        named = []
+        for event in self:
+            if not event.id:
+                name = stem = stamped(event.label, event.start, event.station)
+                for copy in range(2, len(taken) + 3):
+                    if name not in taken:
+                        break
+                    name = f"{stem}-{copy}"
+                taken.add(name)
+                event = replace(event, id=name)
+            named.append(event)
+        return Catalogue(named)
+
+
+def stamped(word: str, time: float, station: str = "") -> str:
+    """A name for an event or a group, as in `G04-ship-20080205T040000`."""
+    stamp = iso(time // 1).replace("-", "").replace(":", "").rstrip("Z")
+    return "-".join(part for part in (station.rpartition(".")[2], word, stamp) if part)
+
+
+def _same_station(one: str, other: str) -> bool:
+    one, other = one.lower(), other.lower()
+    return not one or one == other or one.endswith(f".{other}") or other.endswith(f".{one}")

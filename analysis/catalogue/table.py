@@ -1,0 +1,75 @@
+"""events.csv."""
+
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+
+from ..files.tables import Table, column_name, write_table
+from ..times import iso
+from .events import COLUMNS, LABELS, Catalogue, Cell, Event
+
+NEEDED = ("start", "label")
+ALIASES = dict.fromkeys(("start_time", "starttime", "start_utc", "time", "utc"), "start")
+ALIASES |= dict.fromkeys(("end_time", "endtime", "end_utc"), "end")
+_TEXTS = ("id", "station", "kind", "group", "detector")
+_DECIMALS = {"score": 3, "low_hz": 4, "high_hz": 4, "snr_db": 1, "level_db": 1}
+_DECIMALS |= {"bearing_deg": 1, "elevation_deg": 1}
+
+
+def from_table(table: Table) -> Catalogue:
+    starts = table.filled("start", table.times("start"))
+    labels = table.filled("label", table.texts("label"))
+    return events_of(table, starts, table.times("end"), labels, used=COLUMNS)
+
+
+def events_of(
+    table: Table,
+    starts: Sequence[float],
+    ends: Sequence[float | None],
+    labels: Sequence[str],
+    *,
+    used: Collection[str],
+) -> Catalogue:
+    """Events from these times and labels and the table's other columns, known or not."""
+    known: dict[str, Sequence] = {name: table.texts(name) for name in _TEXTS if name in table}
+    known |= {name: table.numbers(name) for name in _DECIMALS if name in table}
+    if "ambiguous" in table:
+        known["ambiguous"] = table.flags("ambiguous")
+    others = {table.headings[n]: table.texts(n) for n in table.columns if n not in used}
+    # `Fin whale` is the built-in label; a label of the user's own stays as typed.
+    tidy = {
+        label: name if (name := column_name(label)) in LABELS else label for label in set(labels)
+    }
+    events = []
+    for row, (start, end, label) in enumerate(zip(starts, ends, labels, strict=True)):
+        if end is not None and end < start:
+            raise table.error(row, f"the end, {iso(end)}, is before the start. Correct one.")
+        values = {name: column[row] for name, column in known.items()}
+        extra = {name: column[row] for name, column in others.items()}
+        end = start if end is None else end
+        events.append(Event(start=start, end=end, label=tidy[label], extra=extra, **values))
+    return Catalogue(events)
+
+
+def write_csv(catalogue: Catalogue, path: Path) -> None:
+    others = extra_columns(catalogue)
+    rows = ([*cells_of(event), *map(event.extra.get, others)] for event in catalogue)
+    write_table(path, [*COLUMNS, *others], ([_short(cell) for cell in row] for row in rows))
+
+
+def extra_columns(catalogue: Catalogue) -> list[str]:
+    return list(dict.fromkeys(name for event in catalogue for name in event.extra))
+
+
+def cells_of(event: Event) -> Iterator[Cell]:
+    """The standard columns, as precise as they deserve."""
+    for name in COLUMNS:
+        value = getattr(event, name)
+        if name in ("start", "end"):
+            value = iso(value)
+        elif name in _DECIMALS and value is not None:
+            value = round(float(value), _DECIMALS[name]) + 0.0
+        yield value % 360 if name == "bearing_deg" and value is not None else value
+
+
+def _short(cell: Cell) -> Cell:
+    return f"{cell:.7g}" if isinstance(cell, float) else cell

@@ -1,0 +1,1 @@
+"""Finding events: detectors scan tiles of the record, then join what they found."""

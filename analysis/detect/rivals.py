@@ -1,0 +1,51 @@
+"""One sound gets one row: where detectors claim the same sound, the more specific claim wins."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import accumulate
+
+from ..catalogue.events import Event
+
+# Each label, with those that explain its events away. A label settles before those that name it.
+OUTRANKED_BY = {
+    "airgun": (),
+    "glitch": ("airgun",),
+    "blue_whale": ("airgun", "glitch"),
+    "fin_whale": ("airgun", "glitch", "blue_whale"),
+    "earthquake": ("airgun", "glitch"),
+    "short_event": ("airgun", "glitch", "blue_whale", "fin_whale", "earthquake"),
+}
+_SLACK_S = 0.3
+
+
+def settled(events: Iterable[Event]) -> list[Event]:
+    by_label: dict[str, list[Event]] = defaultdict(list)
+    for event in events:
+        by_label[event.label].append(event)
+    for label, winners in OUTRANKED_BY.items():
+        rivals = [event for winner in winners for event in by_label[winner]]
+        by_label[label] = unexplained(by_label[label], rivals)
+    return [event for found in by_label.values() for event in found]
+
+
+def unexplained(events: Iterable[Event], rivals: Iterable[Event]) -> list[Event]:
+    """The events of which no rival covers half the time and some of the band."""
+    rivals = sorted(rivals, key=lambda rival: rival.start)
+    starts = [rival.start for rival in rivals]
+    reaches = list(accumulate((rival.end for rival in rivals), max))
+
+    def explained(event: Event) -> bool:
+        near = slice(
+            bisect_left(reaches, event.start - _SLACK_S), bisect_left(starts, event.end + _SLACK_S)
+        )
+        return any(_covers(rival, event) for rival in rivals[near])
+
+    return [event for event in events if not explained(event)]
+
+
+def _covers(rival: Event, event: Event) -> bool:
+    shared_s = min(rival.end + _SLACK_S, event.end) - max(rival.start - _SLACK_S, event.start)
+    low = max(rival.low_hz or 0, event.low_hz or 0)
+    high = min(rival.high_hz or float("inf"), event.high_hz or float("inf"))
+    return shared_s >= event.duration_s / 2 and low < high

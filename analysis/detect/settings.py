@@ -1,0 +1,29 @@
+"""TagSettings: the detectors, and which of them each environment uses."""
+
+import os
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any, get_args
+
+from ..files.settings import read_settings
+from ..station.site import Environment
+from .detector import Detector
+
+ENVIRONMENTS = get_args(Environment)
+
+
+def _detector(kind: type, *environments: Environment) -> Any:
+    return field(default_factory=kind, metadata={"environments": environments})
+
+
+@dataclass(frozen=True, kw_only=True)
+class TagSettings:
+    """Each field is a detector, and a table in a settings file."""
+
+    def detectors(self, environment: Environment) -> dict[str, Detector]:
+        used = (one.name for one in fields(self) if environment in one.metadata["environments"])
+        return {name: getattr(self, name) for name in used}
+
+
+def load_tag_settings(path: str | os.PathLike[str]) -> TagSettings:
+    return read_settings(Path(path), TagSettings)

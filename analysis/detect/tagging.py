@@ -1,0 +1,116 @@
+"""Running the detectors over a record, in one pass."""
+
+import os
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..catalogue.events import Catalogue
+from ..errors import listing, require, suggest
+from ..notices import track, warn
+from ..records.index import Inputs
+from ..records.opening import as_record
+from ..records.record import Record
+from ..signal.source import in_order
+from ..station.site import Environment
+from .detector import Detector
+from .rivals import OUTRANKED_BY, settled
+from .settings import ENVIRONMENTS, TagSettings, load_tag_settings
+from .tile import Tile, Tiling
+
+Findings = dict[str, list[Any]]
+"""What each detector found in one tile."""
+
+
+def tag(
+    records: Record | Inputs,
+    *,
+    find: str | Collection[str] | None = None,
+    environment: Environment | None = None,
+    settings: TagSettings | str | os.PathLike[str] | None = None,
+    also: Iterable[Detector] = (),
+) -> Catalogue:
+    """Detect and classify events, and take their bearings.
+
+    Args:
+        find: The labels to keep. Look-alikes are still told apart.
+        environment: The set of detectors. By default the site's, or else `ocean`.
+        also: Further detectors, such as `Example.of(...)`.
+    """
+    record = as_record(records)
+    search = Search.plan(record, find, environment, settings, also)
+    tiling = Tiling(record)
+    numbers = tiling.numbers()
+    scans = in_order(lambda number: search.scan(Tile(tiling, number)), numbers)
+    catalogue = search.finish(record, list(track(scans, "Tagging", len(numbers))))
+    record.warn_of_holes()
+    return catalogue
+
+
+@dataclass(frozen=True)
+class Search:
+    detectors: Mapping[str, Detector]
+    labels: frozenset[str]
+
+    @classmethod
+    def plan(
+        cls,
+        record: Record,
+        find: str | Collection[str] | None = None,
+        environment: Environment | None = None,
+        settings: TagSettings | str | os.PathLike[str] | None = None,
+        also: Iterable[Detector] = (),
+    ) -> "Search":
+        environment = environment or record.site.environment or "ocean"
+        require(
+            environment in ENVIRONMENTS,
+            f"No environment {environment}. {suggest(environment, ENVIRONMENTS)}",
+        )
+        if not isinstance(settings, TagSettings):
+            settings = load_tag_settings(settings) if settings else TagSettings()
+        detectors = settings.detectors(environment)
+        detectors |= {f"also_{number}": detector for number, detector in enumerate(also)}
+        offered = sorted({label for detector in detectors.values() for label in detector.labels})
+        wanted = [w.strip() for w in find.split(",")] if isinstance(find, str) else find or offered
+        for label in wanted:
+            require(
+                label in offered,
+                f"No {environment} detector finds {label}. {suggest(label, offered)}",
+            )
+        needed = _with_rivals(set(wanted))
+        detectors = {name: one for name, one in detectors.items() if needed & set(one.labels)}
+        _warn_of_rate(record, [one for one in detectors.values() if set(wanted) & set(one.labels)])
+        possible = {
+            name: detector
+            for name, detector in detectors.items()
+            if min(detector.least_rates_hz().values()) <= record.rate_hz
+        }
+        return cls(possible, frozenset(wanted))
+
+    def scan(self, tile: Tile) -> Findings:
+        return {name: detector.scan(tile) for name, detector in self.detectors.items()}
+
+    def finish(self, record: Record, scans: Collection[Findings]) -> Catalogue:
+        events = settled(
+            event
+            for name, detector in self.detectors.items()
+            for event in detector.finish([found for scan in scans for found in scan[name]])
+        )
+        kept = (replace(e, station=record.station) for e in events if e.label in self.labels)
+        return Catalogue(kept).identified()
+
+
+def _with_rivals(labels: set[str]) -> set[str]:
+    wider = labels | {rival for label in labels for rival in OUTRANKED_BY.get(label, ())}
+    return labels if wider == labels else _with_rivals(wider)
+
+
+def _warn_of_rate(record: Record, detectors: Iterable[Detector]) -> None:
+    ruled_out = [
+        f"{what} ({least_hz:g} Hz)"
+        for detector in detectors
+        for what, least_hz in detector.least_rates_hz().items()
+        if least_hz > record.rate_hz
+    ]
+    if ruled_out:
+        warn(f"At {record.rate_hz:g} Hz, these need a higher rate: {listing(ruled_out, most=20)}.")
