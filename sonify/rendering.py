@@ -112,7 +112,7 @@ def _format(file: soundfile.SoundFile, path: Path, sidecar: Mapping[str, Any]) -
         return "fuma"
     if file.software.startswith(OWN_SOFTWARE_TAG):
         for content, comment in CONTENTS.items():
-            if file.comment == comment:
+            if comment in (file.comment, file.title):
                 return content
     return sidecar.get("format", "ambix" if file.channels == 4 else "unknown")
 

@@ -26,7 +26,8 @@ class OpusWriter(Writer):
         self._stream.layout = self._layout
         self._stream.format = "flt"
         self._stream.bit_rate = BITS_PER_S * len(spec.channels)
-        self._stream.metadata.update(encoder=OWN_SOFTWARE_TAG, comment=CONTENTS[spec.content])
+        # FFmpeg renames a comment to a key that libsndfile does not read.
+        self._stream.metadata.update(encoder=OWN_SOFTWARE_TAG, title=CONTENTS[spec.content])
 
     def pack(self, block: np.ndarray, first: int) -> np.ndarray:
         return np.ascontiguousarray(block.T, np.float32).reshape(1, -1)

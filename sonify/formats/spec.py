@@ -15,7 +15,7 @@ CONTENTS: dict[Content, str] = {
     "speakers": "Speaker feeds decoded from B-format",
     "mono": "One signal from B-format",
 }
-"""Each file carries one of these as its comment, so that it is known without its sidecar."""
+"""Each file carries one of these in its tags, so that it is known without its sidecar."""
 
 STANDARD_MASKS = {
     0x4: "mono",

@@ -23,7 +23,7 @@ def texture(rate_hz: int) -> Split:
     def apply(window: np.ndarray) -> np.ndarray:
         spectra = stft(np.ascontiguousarray(window), n_fft=frame, hop_length=hop)
         # One mask, from the power of all four channels, leaves every bin its direction.
-        magnitude = np.sqrt((spectra.real**2 + spectra.imag**2).sum(axis=0))
+        magnitude = np.linalg.norm(spectra, axis=0)
         mask, _ = hpss(magnitude, kernel_size=_KERNEL, mask=True)
         tonal = istft(spectra * mask, hop_length=hop, length=window.shape[1])
         return np.vstack([tonal, window - tonal])[:, reach:-reach]
