@@ -8,6 +8,7 @@ from typing import Any, get_args
 from ..files.settings import read_settings
 from ..station.site import Environment
 from .detector import Detector
+from .short_events import ShortEvents
 
 ENVIRONMENTS = get_args(Environment)
 
@@ -19,6 +20,8 @@ def _detector(kind: type, *environments: Environment) -> Any:
 @dataclass(frozen=True, kw_only=True)
 class TagSettings:
     """Each field is a detector, and a table in a settings file."""
+
+    short_events: ShortEvents = _detector(ShortEvents, "ocean")
 
     def detectors(self, environment: Environment) -> dict[str, Detector]:
         used = (one.name for one in fields(self) if environment in one.metadata["environments"])
