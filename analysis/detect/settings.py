@@ -8,6 +8,7 @@ from typing import Any, get_args
 from ..files.settings import read_settings
 from ..station.site import Environment
 from .detector import Detector
+from .fin_whales import FinWhales
 from .short_events import ShortEvents
 
 ENVIRONMENTS = get_args(Environment)
@@ -21,6 +22,7 @@ def _detector(kind: type, *environments: Environment) -> Any:
 class TagSettings:
     """Each field is a detector, and a table in a settings file."""
 
+    fin_whales: FinWhales = _detector(FinWhales, "ocean")
     short_events: ShortEvents = _detector(ShortEvents, "ocean")
 
     def detectors(self, environment: Environment) -> dict[str, Detector]:
