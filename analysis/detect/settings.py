@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 from ..files.settings import read_settings
 from ..station.site import Environment
+from .blue_whales import BlueWhales
 from .detector import Detector
 from .fin_whales import FinWhales
 from .short_events import ShortEvents
@@ -24,6 +25,7 @@ class TagSettings:
 
     fin_whales: FinWhales = _detector(FinWhales, "ocean")
     short_events: ShortEvents = _detector(ShortEvents, "ocean")
+    blue_whales: BlueWhales = _detector(BlueWhales, "ocean")
 
     def detectors(self, environment: Environment) -> dict[str, Detector]:
         used = (one.name for one in fields(self) if environment in one.metadata["environments"])

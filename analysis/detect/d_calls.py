@@ -1,0 +1,121 @@
+"""Blue whale D calls: narrow ridges that fall for longer than any fin whale's pulse."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import require
+from .blue_spectrogram import Whitened, summits, whitened
+from .blue_tones import Call
+from .tile import Tile
+
+_WINDOW_S = 0.5
+_HALF = 3  # frames on each side of a sweep's middle: 1.5 s in all
+_SLOPES = (0.5, 0.75, 1.0, 1.35, 1.75, 2.2, 2.7)  # bins a frame: 4 to 22 Hz/s
+_STEPS = np.arange(-_HALF, _HALF + 1)
+_FALLS = np.round(-np.outer(_SLOPES, _STEPS)).astype(int)
+_EDGE = 14  # bins of padding, for the steepest sweep and its flanks
+_ECHO_S = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class DCalls:
+    low_hz: float = 25.0
+    high_hz: float = 90.0
+    least_fall_hz: float = 12.0
+    shortest_s: float = 1.4
+    longest_s: float = 8.0
+    contrast_db: float = 7.0
+
+    def __post_init__(self) -> None:
+        require(
+            0 < self.least_fall_hz < self.high_hz - self.low_hz,
+            "least_fall_hz must be above 0 and less than high_hz - low_hz.",
+        )
+        require(
+            self.low_hz >= 10 and self.high_hz <= 110,
+            "D calls need low_hz and high_hz from 10 to 110.",
+        )
+        require(
+            1 <= self.shortest_s < self.longest_s <= 15,
+            "D calls need 1 <= shortest_s < longest_s <= 15.",
+        )
+        require(3 <= self.contrast_db <= 60, "contrast_db must be from 3 to 60.")
+
+    def calls(self, tile: Tile) -> list[Call]:
+        high_hz = min(self.high_hz, 0.46 * tile.rate_hz)
+        seen = whitened(tile, self.low_hz, high_hz, _WINDOW_S, 2)
+        if seen is None:
+            return []
+        least = 1 + (10 ** (self.contrast_db / 10) - 1) / seen.channels**0.5
+        # A mean of logarithms is high only if the whole sweep is there: one loud frame is not.
+        logs = np.pad(np.log(np.maximum(seen.power, 0.5)), ((_HALF, _HALF), (_EDGE, _EDGE)))
+        level = _best_sweeps(logs, np.log(least))
+        calls: list[Call] = []
+        for at, pitch in summits(level, np.log(least), 2, 2):
+            time_s = seen.times_s[at]
+            if any(call.start_s - _ECHO_S <= time_s <= call.end_s + _ECHO_S for call in calls):
+                continue
+            if call := self._sweep(seen, logs, at, pitch, least):
+                calls.append(call)
+        return calls
+
+    def _sweep(
+        self, seen: Whitened, logs: np.ndarray, at: int, pitch: int, least: float
+    ) -> Call | None:
+        frames = at + _HALF + _STEPS
+        means = logs[frames, pitch + _EDGE + _FALLS].mean(axis=1)
+        best = int(means.argmax())
+        track = pitch + _EDGE + _FALLS[best]
+        beside = logs[frames, track + np.array([[-6], [-5], [-4], [4], [5], [6]])]
+        # A level ridge through the same point is a tone or a ship's line.
+        steady = logs[frames, pitch + _EDGE].mean()
+        background = max(0.0, beside[:3].mean(), beside[3:].mean())
+        margin = float(np.exp(means[best] - background)) / least
+        if margin < 1 or steady > means[best] - 0.3:
+            return None
+        floor = max(np.exp(background) * (1 + least) / 2, np.exp(means[best]) / 12)
+        first, top = _followed(seen.power, at, pitch, -1, _SLOPES[best], floor)
+        last, bottom = _followed(seen.power, at, pitch, 1, _SLOPES[best], floor)
+        if not self.shortest_s <= (last - first) * seen.hop_s <= self.longest_s:
+            return None
+        if (top - bottom + 0.01) * seen.step_hz < self.least_fall_hz:
+            return None
+        return Call(
+            float(seen.times_s[first]),
+            float(seen.times_s[last]),
+            float(seen.hz[bottom]) - 1,
+            float(seen.hz[top]) + 1,
+            float(seen.hz[pitch]),
+            margin,
+        )
+
+
+def _best_sweeps(logs: np.ndarray, least: float) -> np.ndarray:
+    """The highest mean along any sweep through each cell. Cells below `least` are left at 0."""
+    inner = logs[_HALF:-_HALF, _EDGE:-_EDGE]
+    level = np.zeros(inner.shape, np.float32)
+    at, pitch = np.divmod(np.flatnonzero(inner > least), inner.shape[1])
+    cells, flat = (at + _HALF) * logs.shape[1] + pitch + _EDGE, logs.ravel()
+    sums = [sum(flat[cells + step] for step in row) for row in _STEPS * logs.shape[1] + _FALLS]
+    level[at, pitch] = np.max(sums, axis=0) / len(_STEPS)
+    return level
+
+
+def _followed(
+    power: np.ndarray, at: int, pitch: int, way: int, slope: float, floor: float
+) -> tuple[int, int]:
+    """The frame and bin at which a sweep ends, going `way` in time. It may fade for a frame."""
+    end, faded, expected = (at, pitch), False, float(pitch)
+    for frame in range(at + way, min(max(at + way * 64, -1), len(power)), way):
+        expected -= way * slope
+        near = range(max(round(expected) - 1, 0), min(round(expected) + 2, power.shape[1]))
+        ahead = [one for one in near if way * (end[1] - one) >= 0]
+        best = max(ahead, key=power[frame].__getitem__, default=None)
+        if best is not None and power[frame, best] >= floor:
+            end, faded, expected = (frame, best), False, (expected + best) / 2
+        elif faded:
+            break
+        else:
+            faded = True
+    return end
