@@ -7,9 +7,12 @@ from typing import Any, get_args
 
 from ..files.settings import read_settings
 from ..station.site import Environment
+from .airguns import Airguns
 from .blue_whales import BlueWhales
 from .detector import Detector
+from .earthquakes import Earthquakes
 from .fin_whales import FinWhales
+from .glitches import Glitches
 from .short_events import ShortEvents
 
 ENVIRONMENTS = get_args(Environment)
@@ -26,6 +29,9 @@ class TagSettings:
     fin_whales: FinWhales = _detector(FinWhales, "ocean")
     short_events: ShortEvents = _detector(ShortEvents, "ocean")
     blue_whales: BlueWhales = _detector(BlueWhales, "ocean")
+    earthquakes: Earthquakes = _detector(Earthquakes, "ocean", "land", "glacier")
+    airguns: Airguns = _detector(Airguns, "ocean")
+    glitches: Glitches = _detector(Glitches, "ocean", "land", "glacier")
 
     def detectors(self, environment: Environment) -> dict[str, Detector]:
         used = (one.name for one in fields(self) if environment in one.metadata["environments"])

@@ -1,6 +1,7 @@
 """Running means and the spans in which they stand out."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 
 def trailing_mean(values: np.ndarray, count: int) -> np.ndarray:
@@ -52,3 +53,21 @@ def power_of(analytic: np.ndarray) -> np.ndarray:
 def margin_score(value: float, threshold: float) -> float:
     """0.5 at the threshold, 0.9 at five times it."""
     return max(1 - 0.5 * threshold / max(value, 1e-30), 0.0)
+
+
+def block_means(values: np.ndarray, count: int) -> np.ndarray:
+    """The mean of each `count` samples along the last axis, without the remainder."""
+    blocks = values.shape[-1] // count
+    return values[..., : blocks * count].reshape(*values.shape[:-1], blocks, count).mean(axis=-1)
+
+
+def earlier_median(values: np.ndarray, count: int, least: int, step: int = 1) -> np.ndarray:
+    """The median of the `count` values before each, renewed every `step`.
+
+    It passes over NaN, and is infinite where fewer than `least` values remain.
+    """
+    padded = np.concatenate([np.full(count, np.nan, values.dtype), values[:-1]])
+    windows = np.sort(sliding_window_view(padded, count)[::step], axis=1)
+    known = count - np.isnan(windows).sum(axis=1)
+    medians = np.where(known >= least, windows[np.arange(len(known)), known // 2], np.inf)
+    return np.repeat(medians, step)[: len(values)]

@@ -12,10 +12,12 @@ from ..files.settings import find_named, read_settings, read_toml
 from .field import SourceSettings
 from .ranges import LONGEST_S, MOMENT, check_ranges
 from .sensor import Role, Sensor
+from .sources.airguns import Airgun
 from .sources.background import Microseism, Noise
 from .sources.blue_whales import BlueWhale
 from .sources.earthquakes import DistantEarthquake, LocalEarthquake
 from .sources.fin_whales import FinWhale
+from .sources.glitches import Glitches
 from .sources.ships import Ship
 from .sources.short_events import ShortEvents
 
@@ -26,6 +28,8 @@ _SOURCE_TABLES = (
     "short_events",
     "local_earthquake",
     "distant_earthquake",
+    "airgun",
+    "glitches",
 )
 
 
@@ -80,6 +84,8 @@ class Scenario:
     short_events: tuple[ShortEvents, ...] = ()
     local_earthquake: tuple[LocalEarthquake, ...] = ()
     distant_earthquake: tuple[DistantEarthquake, ...] = ()
+    airgun: tuple[Airgun, ...] = ()
+    glitches: tuple[Glitches, ...] = ()
 
     def __post_init__(self) -> None:
         check_ranges(self, "", duration_s=(1, LONGEST_S), rate_hz=(1, 2000), seed=(0, 2**32 - 1))

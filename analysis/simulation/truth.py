@@ -26,7 +26,7 @@ class Event:
     high_hz: float
     snr_db: float
     level_db: float | None = None
-    bearing_deg: float
+    bearing_deg: float | None
     elevation_deg: float | None = None
     ambiguous: bool = False
     group: str = ""
@@ -45,7 +45,7 @@ def write_truth(path: Path, events: Iterable[Event], *, station: str, start: flo
                 "start": iso(start + event.start_s),
                 "end": iso(start + event.end_s),
                 "score": 1,
-                "bearing_deg": round(event.bearing_deg, 2) % 360,
+                "bearing_deg": event.bearing_deg and round(event.bearing_deg, 2) % 360,
                 "detector": "simulated",
             }
             writer.writerow(
