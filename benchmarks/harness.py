@@ -59,3 +59,9 @@ def station_days(folder: Path, days: int) -> Path:
     # In a process of its own, since a child's peak memory starts from its parent's.
     measure(script("make_days.py", target, days))
     return target
+
+
+def simulated_day(folder: Path) -> Path:
+    """The waveforms of a 250 Hz day with whales, a ship and earthquakes."""
+    measure((*AMBISEIS, "simulate", HERE / "busy-day.toml", "-o", folder / "busy-day"))
+    return folder / "busy-day" / "waveforms"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from cyclopts import Parameter
 
@@ -21,8 +21,10 @@ class ExportOptions:
     """For speakers: quad, 5.1, 7.1, octagon, cube, dome, or an IEM-style JSON file."""
     sofa: Path | None = None
     """For binaural: a SOFA file of your own head."""
-    split: Literal["bands", "texture", "beams"] | None = None
+    split: Literal["bands", "texture", "beams", "events"] | None = None
     """For stems: what to split by, instead of W, X, Y and Z."""
+    cues: Annotated[bool, Parameter(show_default=False)] = False
+    """Also play the events as notes from their bearings, in a file of their own and as MIDI."""
 
     def settings(self) -> "ExportSettings":
         from ..sonify import ExportSettings

@@ -53,3 +53,11 @@ class RecordOptions:
 
 
 EVERYTHING = RecordOptions()
+
+
+def check_plot(plot: Path | None, *, force: bool) -> None:
+    """Refuse a bad --plot before any work. Matplotlib loads only if there is one."""
+    if plot:
+        from ..scenes.figures.style import check_figure
+
+        check_figure(plot, force=force)

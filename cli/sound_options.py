@@ -30,6 +30,10 @@ class SoundOptions:
     """Beats in a bar (4)."""
     loop: Annotated[bool | None, _in("Time")] = None
     """Make the end join the start without a seam."""
+    skim: Annotated[bool | None, _in("Events")] = None
+    """Race through the quiet and slow down for the events, at constant pitch."""
+    labels: Annotated[str | None, _in("Events")] = None
+    """Use only the events with these labels, as in fin_whale,ship."""
     band_hz: Annotated[tuple[float, float] | None, _in("Frequency", "--band")] = None
     """LOW HIGH: keep only these frequencies, in the record's Hz."""
     raw: Annotated[bool | None, _in("Frequency")] = None
@@ -71,6 +75,8 @@ class SoundOptions:
         from ..sonify import RenderSettings, load_preset
 
         given = {name: value for name, value in vars(self).items() if value is not None}
+        if self.labels:
+            given["labels"] = tuple(label.strip() for label in self.labels.split(","))
         preset = given.pop("preset", None)
         return (load_preset(preset) if preset else RenderSettings()).overridden(**given)
 

@@ -36,6 +36,13 @@ def encoder(w: WSource) -> np.ndarray:
     return np.array([_W_FROM[w], [0, 0, RHO_C, 0], [0, 0, 0, -RHO_C], [0, -RHO_C, 0, 0]])
 
 
+def plane_wave(bearing_deg: float, elevation_deg: float = 0.0) -> np.ndarray:
+    """W, Y, Z and X of a unit sound from this direction."""
+    bearing, elevation = np.radians([bearing_deg, elevation_deg])
+    level = np.cos(elevation)
+    return np.array([1, -level * np.sin(bearing), np.sin(elevation), level * np.cos(bearing)])
+
+
 def rotation(degrees: float) -> np.ndarray:
     """The matrix that turns the field clockwise: 90° moves a source from north to east."""
     cos, sin = np.round([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))], 15)

@@ -12,12 +12,10 @@ from ..analysis.errors import require
 from ..analysis.files.outputs import staging
 from ..analysis.notices import collecting, warn
 from .bformat import CONVENTION
-from .decode.decoder import Decoder
-from .export import FILE_KEYS, ExportSettings, prepare_export
+from .export import FILE_KEYS, ExportSettings, decoded, prepare_export
 from .formats.headroom import headroom, scaled_down
 from .rendering import Rendering, sidecar_path
 from .sound import Sound
-from .stems.looping import processed
 from .streams import counted
 
 
@@ -37,6 +35,7 @@ def convert(
     settings = replace(settings or ExportSettings(), **changes)
     source = source if isinstance(source, Rendering) else Rendering.open(source)
     _check(source)
+    sidecar = _carried_over(source)
     export = prepare_export(
         Path(output),
         settings,
@@ -44,9 +43,9 @@ def convert(
         frames=source.frames,
         force=force,
         inputs=[source.path, sidecar_path(source.path)],
+        sidecar=sidecar,
     )
-    sidecar = _carried_over(source)
-    sound = _sound(source, export.decoder)
+    sound = decoded(_sound(source), export.decoder)
     gain = headroom(_peak(sound, source.path))
     if gain < 1 and (export.decoder or export.spec.bits != "float"):
         sidecar = scaled_down(sidecar, gain, f"{export.path.name} would clip, so it is")
@@ -88,8 +87,8 @@ def _carried_over(source: Rendering) -> dict[str, Any]:
     }
 
 
-def _sound(source: Rendering, decoder: Decoder | None) -> Sound:
-    ambix = Sound(
+def _sound(source: Rendering) -> Sound:
+    return Sound(
         source.ambix_blocks,
         source.frames,
         source.rate_hz,
@@ -98,9 +97,6 @@ def _sound(source: Rendering, decoder: Decoder | None) -> Sound:
         title=source.sidecar.get("site", {}).get("station") or source.path.stem,
         loop=bool(source.sidecar.get("settings", {}).get("loop")),
     )
-    if decoder is None:
-        return ambix
-    return replace(ambix, blocks=lambda: processed(ambix, decoder.reach, decoder.decode))
 
 
 def _peak(sound: Sound, path: Path) -> float:

@@ -9,12 +9,14 @@ from ..analysis.errors import require, suggest
 from ..analysis.files.outputs import check_outputs
 from .bformat import CONVENTION
 from .decode.decoder import Decoder, make_decoder
+from .events.markers import marker_files, markers_of, write_marker_files
 from .formats.containers import OPUS_RATE_HZ, SUFFIXES, check_fit, check_suffix, write_audio
 from .formats.fuma import FUMA_CONVENTION, to_fuma
 from .formats.spec import Bits, FileSpec, Format
 from .rendering import Rendering, free_sidecar_path, write_sidecar
 from .sound import Sound
-from .stems.folder import MIX, PROJECT, write_stems
+from .stems.folder import CUES, MIX, PROJECT, meter, write_stems
+from .stems.looping import processed
 from .stems.split import Split, SplitName, make_split
 from .streams import counted, exactly, resample
 
@@ -37,6 +39,8 @@ class ExportSettings:
     """For binaural: the listener's own head."""
     split: SplitName | None = None
     """For stems. By default they are W, X, Y and Z."""
+    cues: bool = False
+    """Also play the events as notes, in a file of their own and as MIDI."""
 
     def __post_init__(self) -> None:
         for name, kind in (("format", Format), ("bits", Bits), ("split", SplitName)):
@@ -57,24 +61,43 @@ class Export:
     spec: FileSpec
     decoder: Decoder | None
     split: Split | None
+    cues: Path | None
 
     @property
     def folder(self) -> Path:
         return self.path.parent
 
+    @property
+    def files(self) -> list[Path]:
+        files = [self.path, self.sidecar_path]
+        if self.split:
+            files += [self.folder / PROJECT, *(self.folder / s.file for s in self.split.stems)]
+        if self.spec.markers:
+            files += marker_files(self.path)
+        return [*files, self.cues, self.cues.with_suffix(".mid")] if self.cues else files
+
     def write(self, stage: Path, sound: Sound, sidecar: Mapping[str, Any]) -> None:
         """Write `sound`, which is ambiX or else already decoded by `decoder`, into `stage`."""
         spec = replace(self.spec, title=sound.title, start=sound.time_map.start)
         if self.split:
-            sidecar = write_stems(stage, self.split, sound, spec, sidecar)
+            sidecar = write_stems(stage, self.split, sound, spec, sidecar, [CUES] * bool(self.cues))
         else:
-            blocks = counted(sound.blocks(), "Writing", sound.frames)
-            if spec.content == "fuma":
-                blocks = map(to_fuma, blocks)
-            if spec.rate_hz != sound.rate_hz:
-                blocks = exactly(resample(blocks, sound.rate_hz, spec.rate_hz), spec.frames)
-            write_audio(stage / self.path.name, spec, blocks)
+            _write_file(stage / self.path.name, spec, sound)
+        if spec.markers:
+            write_marker_files(spec.markers, stage / self.path.name)
+        if self.cues:
+            self._write_cues(stage / self.cues.name, spec, sound, sidecar)
         write_sidecar(stage / self.sidecar_path.name, self._described(sidecar))
+
+    def _write_cues(
+        self, path: Path, spec: FileSpec, like: Sound, sidecar: Mapping[str, Any]
+    ) -> None:
+        from .events.cues import cue_sound, write_midi
+        from .events.voices import notes_for
+
+        notes = notes_for(spec.markers)
+        _write_file(path, spec, decoded(cue_sound(notes, like), self.decoder))
+        write_midi(notes, path.with_suffix(".mid"), **meter(sidecar))
 
     def result(self) -> Rendering:
         return Rendering.open(self.path)
@@ -96,6 +119,21 @@ class Export:
         return described | {"ambisonics": field | convention}
 
 
+def decoded(sound: Sound, decoder: Decoder | None) -> Sound:
+    if decoder is None:
+        return sound
+    return replace(sound, blocks=lambda: processed(sound, decoder.reach, decoder.decode))
+
+
+def _write_file(path: Path, spec: FileSpec, sound: Sound) -> None:
+    blocks = counted(sound.blocks(), "Writing", sound.frames)
+    if spec.content == "fuma":
+        blocks = map(to_fuma, blocks)
+    if spec.rate_hz != sound.rate_hz:
+        blocks = exactly(resample(blocks, sound.rate_hz, spec.rate_hz), spec.frames)
+    write_audio(path, spec, blocks)
+
+
 def prepare_export(
     output: Path,
     settings: ExportSettings,
@@ -104,10 +142,16 @@ def prepare_export(
     frames: int,
     force: bool,
     inputs: Iterable[Path],
+    sidecar: Mapping[str, Any],
     scratch_bytes: float = 0,
 ) -> Export:
     """Make every refusal that can be made before the sound exists."""
-    format = _chosen_format(output, settings)
+    format, markers = _chosen_format(output, settings), markers_of(sidecar)
+    for option, wanted in (
+        ("--cues", settings.cues),
+        ("--split events", settings.split == "events"),
+    ):
+        require(markers or not wanted, f"{option} needs events in the span. Render with --events.")
     content = "ambix" if format == "stems" else format
     path = _mix_in(output) if format == "stems" else output
     require(
@@ -128,17 +172,20 @@ def prepare_export(
         rate_hz=OPUS_RATE_HZ if opus else rate_hz,
         frames=max(round(frames * OPUS_RATE_HZ / rate_hz), 1) if opus else frames,
         bits=next(bits for bits in get_args(Bits) if bits == str(settings.bits or 24)),
+        markers=markers,
     )
     check_fit(path, spec)
 
-    split = make_split(settings.split, rate_hz) if format == "stems" else None
-    export = Export(path, free_sidecar_path(path), spec, decoder, split)
-    files, size_bytes = [path, export.sidecar_path], spec.data_bytes / (_OPUS_SHRINKS**opus)
+    split = make_split(settings.split, rate_hz, sidecar) if format == "stems" else None
+    cues = path.with_name(CUES.file if split else f"{path.stem}.cues{path.suffix}")
+    export = Export(
+        path, free_sidecar_path(path), spec, decoder, split, cues if settings.cues else None
+    )
+    size_bytes = spec.data_bytes * (1 + settings.cues) / (_OPUS_SHRINKS**opus)
     if split:
-        files += [output / PROJECT, *(output / stem.file for stem in split.stems)]
         size_bytes += frames * spec.sample_bytes * sum(stem.channels for stem in split.stems)
     read = [*inputs, *(Path(file) for file in (settings.layout, settings.sofa) if file)]
-    check_outputs(files, force=force, inputs=read, size_bytes=size_bytes + scratch_bytes)
+    check_outputs(export.files, force=force, inputs=read, size_bytes=size_bytes + scratch_bytes)
     return export
 
 

@@ -6,8 +6,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..analysis.catalogue.events import LABELS, Catalogue
+from ..analysis.catalogue.files import read_catalogue
+from ..analysis.errors import require, suggest
 from ..analysis.files.outputs import staging
-from ..analysis.notices import collecting
+from ..analysis.notices import collecting, warn
 from ..analysis.records.index import Inputs
 from ..analysis.records.opening import as_record
 from ..analysis.records.record import Record
@@ -15,6 +18,7 @@ from ..analysis.times import iso
 from .audify import audify
 from .bformat import CONVENTION
 from .ends import faded
+from .events.markers import event_rows
 from .export import ExportSettings, prepare_export
 from .level.normalize import normalize
 from .plan import Plan, make_plan
@@ -33,6 +37,7 @@ def render(
     settings: RenderSettings | None = None,
     *,
     preset: str | os.PathLike[str] | None = None,
+    events: Catalogue | str | os.PathLike[str] | None = None,
     force: bool = False,
     block_size: int | None = None,
     **changes: Any,
@@ -42,6 +47,7 @@ def render(
     `records` is a Record, paths or an ObsPy Stream. `changes` are fields of `RenderSettings`
     and `ExportSettings`, laid over `settings` or the preset, as in
     `render(stream, "out.wav", preset="whales", speed=60, format="binaural")`.
+    `events` become markers, and serve `skim`, `cues` and `split="events"`.
     `block_size` affects speed and memory only.
     """
     names = [field.name for field in fields(ExportSettings) if field.name in changes]
@@ -50,18 +56,23 @@ def render(
     settings = settings.overridden(**changes)
     record = as_record(records)
     with collecting() as notes:
-        plan = make_plan(record, settings)
+        catalogue = _chosen_events(events, record, settings)
+        plan = make_plan(record, settings, catalogue)
         rate_hz, spooled = settings.rate_hz, plan.frames + plan.overlap_frames
         scratch = spooled + settings.fit * scratch_frames(
             plan.frequency_map, plan.time_map, spooled
         )
+        time_map = plan.time_map.cut_to(plan.frames / rate_hz)
+        sidecar = _sidecar(record, plan, time_map) | {"events": event_rows(catalogue, time_map)}
+        source = [] if events is None or isinstance(events, Catalogue) else [Path(events)]
         export = prepare_export(
             Path(output),
             export_settings,
             rate_hz=rate_hz,
             frames=plan.frames,
             force=force,
-            inputs=record.files,
+            inputs=[*record.files, *source],
+            sidecar=sidecar,
             scratch_bytes=scratch * BYTES_PER_FRAME,
         )
         with staging(export.folder) as stage:
@@ -71,14 +82,33 @@ def render(
             spool = Spool(stage / ".spool", counted(blocks, "Rendering", spooled))
             record.warn_of_holes()
             level = normalize(spool, plan.frames, plan.settings, export.decoder)
-            time_map = plan.time_map.cut_to(plan.frames / rate_hz)
             sound = Sound(
                 level.blocks, plan.frames, rate_hz, time_map, plan.frequency_map, record.station,
                 loop=settings.loop,
             )  # fmt: skip
-            sidecar = _sidecar(record, plan, time_map) | {"gain": level.gain}
-            export.write(stage, sound, sidecar | {"notes": [*record.notes, *notes]})
+            sidecar |= {"gain": level.gain, "notes": [*record.notes, *notes]}
+            export.write(stage, sound, sidecar)
     return export.result()
+
+
+def _chosen_events(
+    events: Catalogue | str | os.PathLike[str] | None, record: Record, settings: RenderSettings
+) -> Catalogue:
+    if events is None:
+        require(not (settings.skim or settings.labels), "--skim and --labels need --events.")
+        return Catalogue()
+    if not isinstance(events, Catalogue):
+        events = read_catalogue(events, origin=record.recording_start)
+    present = events.counts()
+    for label in settings.labels:
+        require(label in (*present, *LABELS), f"No event is a {label}. {suggest(label, present)}")
+    chosen = events.select(
+        settings.labels or None, station=record.station, start=record.start, end=record.end
+    )
+    if not chosen:
+        kind = " or ".join(settings.labels) or "event"
+        warn(f"The catalogue has no {kind} of {record.station} within the span.")
+    return chosen
 
 
 def _sidecar(record: Record, plan: Plan, time_map: TimeMap) -> dict[str, Any]:
@@ -104,5 +134,4 @@ def _sidecar(record: Record, plan: Plan, time_map: TimeMap) -> dict[str, Any]:
         "frequency_map": asdict(plan.frequency_map),
         "audible_hz": plan.audible_hz,
         "gaps": gaps,
-        "events": [],
     }

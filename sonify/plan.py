@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..analysis.catalogue.events import Catalogue
 from ..analysis.errors import AmbiseisError, require
 from ..analysis.notices import warn
 from ..analysis.records import spans
@@ -13,8 +14,10 @@ from ..analysis.signal.fir import Band
 from ..analysis.times import spell_duration
 from .bformat import W, WSource, encoder, rotation
 from .ends import loop_overlap_s
+from .events.skim import natural_pitch, skim
 from .frequencymap import FrequencyMap
 from .hearing import (
+    LONGEST_DEFAULT_S,
     MOST_STRETCH,
     Hertz,
     audible_band,
@@ -25,6 +28,8 @@ from .hearing import (
 )
 from .settings import Balance, RenderSettings
 from .timemap import TimeMap
+
+_MOST_SAMPLES_PER_S = 6e7  # of record to a second of sound; a frame pools them in memory
 
 
 @dataclass(frozen=True)
@@ -51,8 +56,11 @@ class Plan:
         )
 
 
-def make_plan(record: Record, settings: RenderSettings) -> Plan:
+def make_plan(record: Record, settings: RenderSettings, events: Catalogue) -> Plan:
     wanted, pitch = wanted_band(record, settings), chosen_pitch(settings)
+    if settings.skim:
+        pitch = pitch or natural_pitch(events, otherwise=2000 / wanted[1])
+        settings = _for_skimming(record, settings, pitch)
     speed, frames, overlap = _timing(record, settings, wanted, pitch)
     require(
         frames >= settings.rate_hz / 100,
@@ -60,7 +68,7 @@ def make_plan(record: Record, settings: RenderSettings) -> Plan:
         "Choose a lower --speed.",
     )
     require(
-        not pitch or max(pitch / speed, speed / pitch) <= MOST_STRETCH * 1.001,
+        not pitch or settings.skim or max(pitch / speed, speed / pitch) <= MOST_STRETCH * 1.001,
         f"Speed ×{speed:g} and pitch ×{pitch or 0:g} differ by over {MOST_STRETCH}:1. "
         "Bring them closer, or use --fit.",
     )
@@ -74,9 +82,21 @@ def make_plan(record: Record, settings: RenderSettings) -> Plan:
     settled = replace(settings, w=w, balance=_balance(record, settings))
     if not settings.length_s:
         settled = replace(settled, speed=speed)
-    time_map = TimeMap.steady(record.start, (frames + overlap) / settings.rate_hz, speed)
+    audio_s = (frames + overlap) / settings.rate_hz
+    time_map = TimeMap.steady(record.start, audio_s, speed)
+    if settings.skim and pitch:
+        fastest = max(MOST_STRETCH * pitch, _MOST_SAMPLES_PER_S / record.rate_hz)
+        time_map = skim(events, record.start, record.duration_s, audio_s, pitch, fastest)
     mix = rotation(settings.rotate_deg) @ mix
     return Plan(settled, speed, frames, overlap, band, mix, time_map, kept, audible)
+
+
+def _for_skimming(record: Record, settings: RenderSettings, pitch: float) -> RenderSettings:
+    """Skimming needs a length and a pitch of its own."""
+    if not (settings.speed or settings.length_s):
+        length_s = min(max(record.duration_s / pitch / 8, 2), LONGEST_DEFAULT_S)
+        settings = replace(settings, duration_s=round(length_s))
+    return settings if settings.fit or settings.tune else replace(settings, pitch=pitch)
 
 
 def _timing(

@@ -14,6 +14,7 @@ from ..analysis.errors import AmbiseisError, require
 from ..analysis.files.text import read_text
 from ..analysis.records.audio import OWN_SOFTWARE_TAG
 from .bformat import Direction, direction
+from .events.markers import Marker, markers_of
 from .formats.containers import SUFFIXES
 from .formats.fuma import from_fuma
 from .formats.spec import CONTENTS
@@ -62,6 +63,10 @@ class Rendering:
         if "frequency_map" in self.sidecar:
             return FrequencyMap(**self.sidecar["frequency_map"])
         return FrequencyMap(0.0, self.rate_hz / 2, 1.0)
+
+    @property
+    def markers(self) -> list[Marker]:
+        return markers_of(self.sidecar)
 
     def read(self, start_s: float = 0.0, end_s: float | None = None) -> np.ndarray:
         """The sound between two audio times as the file holds it, shape (channels, time)."""
@@ -153,7 +158,8 @@ def read_sidecar(path: Path) -> dict[str, Any]:
         newer = sidecar["format_version"] > FORMAT_VERSION
         TimeMap.from_json(sidecar["time_map"])
         FrequencyMap(**sidecar["frequency_map"])
-    except (ValueError, KeyError, TypeError):
+        markers_of(sidecar)
+    except (ValueError, LookupError, TypeError):
         raise AmbiseisError(
             f"{path} is damaged or is not an ambiseis sidecar. Render again, or move it away."
         ) from None

@@ -45,6 +45,10 @@ class RenderSettings:
     """Beats a minute."""
     beats_per_bar: int = 4
     loop: bool = False
+    skim: bool = False
+    """Race through the quiet and slow down for events. A speed is then the average."""
+    labels: tuple[str, ...] = ()
+    """The events to use. By default, all."""
     band_hz: tuple[float, float] | None = None
     """The record's frequencies to keep. By default, all that can be heard."""
     raw: bool = False

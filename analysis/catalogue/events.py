@@ -1,5 +1,6 @@
 """Event and Catalogue: what every detector writes and every consumer reads."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -138,6 +139,16 @@ def stamped(word: str, time: float, station: str = "") -> str:
     """A name for an event or a group, as in `G04-ship-20080205T040000`."""
     stamp = iso(time // 1).replace("-", "").replace(":", "").rstrip("Z")
     return "-".join(part for part in (station.rpartition(".")[2], word, stamp) if part)
+
+
+def bearing_track(event: Event) -> list[tuple[float, float]]:
+    """Times and bearings: those of a passing ship, or else the event's one, if it has one."""
+    pairs = re.findall(
+        r"(-?\d+(?:\.\d+)?):(\d+(?:\.\d+)?)", str(event.extra.get("bearing_track", ""))
+    )
+    if pairs:
+        return [(event.start + float(after_s), float(degrees)) for after_s, degrees in pairs]
+    return [] if event.bearing_deg is None else [(event.start, event.bearing_deg)]
 
 
 def _same_station(one: str, other: str) -> bool:

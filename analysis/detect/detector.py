@@ -10,7 +10,8 @@ from .tile import Tile
 class Detector(Protocol):
     """A frozen dataclass of settings with two pure steps."""
 
-    labels: ClassVar[tuple[str, ...]]
+    @property
+    def labels(self) -> tuple[str, ...]: ...
 
     def least_rates_hz(self) -> dict[str, float]:
         """For each thing that it finds, in a user's words, the sampling rate that it needs."""

@@ -16,6 +16,7 @@ from ..station.site import Environment
 from .detector import Detector
 from .rivals import OUTRANKED_BY, settled
 from .settings import ENVIRONMENTS, TagSettings, load_tag_settings
+from .spectrogram import Spectrogram, SpectrogramPlan
 from .tile import Tile, Tiling
 
 Findings = dict[str, list[Any]]
@@ -38,13 +39,25 @@ def tag(
         also: Further detectors, such as `Example.of(...)`.
     """
     record = as_record(records)
-    search = Search.plan(record, find, environment, settings, also)
+    return survey(record, Search.plan(record, find, environment, settings, also))[0]
+
+
+def survey(
+    record: Record, search: "Search", *, with_spectrogram: bool = False
+) -> tuple[Catalogue, Spectrogram | None]:
+    """The catalogue and, from the same pass, the long-term spectrogram."""
     tiling = Tiling(record)
+    plan = SpectrogramPlan(tiling) if with_spectrogram else None
+
+    def scan(number: int) -> tuple[Findings, Any]:
+        tile = Tile(tiling, number)
+        return search.scan(tile), plan and plan.scan(tile)
+
     numbers = tiling.numbers()
-    scans = in_order(lambda number: search.scan(Tile(tiling, number)), numbers)
-    catalogue = search.finish(record, list(track(scans, "Tagging", len(numbers))))
+    scans = list(track(in_order(scan, numbers), "Tagging", len(numbers)))
     record.warn_of_holes()
-    return catalogue
+    catalogue = search.finish(record, [findings for findings, _ in scans])
+    return catalogue, plan and plan.finish(columns for _, columns in scans)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import codecs
 from pathlib import Path
 
 from ..errors import AmbiseisError
+from ..notices import warn
 
 # The UTF-32 marks begin with the UTF-16 ones, so they come first.
 _MARKS = (
@@ -26,6 +27,10 @@ def read_text(path: Path) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
+            if encoding == "cp1252":
+                warn(
+                    f"{path} is read as Western Windows text. If names look wrong, save it as UTF-8."
+                )
             return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise AmbiseisError(f"{path} is not a text file. Save it as UTF-8 text.")
 

@@ -65,6 +65,12 @@ class Record:
     def end(self) -> float:
         return self.start + self.duration_s
 
+    @property
+    def recording_start(self) -> float:
+        """When the files' data begin, whatever span was chosen."""
+        first = min(channel.covered()[0][0] for channel in self.channels.values())
+        return self.start + first / self.rate_hz
+
     def read(self, first: int, count: int) -> np.ndarray:
         """Samples as recorded, shape (roles, count), with NaN in gaps."""
         data = np.empty((len(self.channels), count))

@@ -20,6 +20,9 @@ def render(
     output: Annotated[
         Path, Parameter(name=OUTPUT, help="The audio file, or the folder for stems.")
     ],
+    events: Annotated[
+        Path | None, Parameter(group="Events", help="A catalogue from tag, or a Raven table.")
+    ] = None,
     sound: SoundOptions = DEFAULT_SOUND,
     export: ExportOptions = DEFAULT_EXPORT,
     records: RecordOptions = EVERYTHING,
@@ -30,7 +33,7 @@ def render(
     from ...sonify import render
 
     settings, how = sound.settings(), vars(export.settings())
-    rendering = render(records.open(inputs), output, settings, force=force, **how)
+    rendering = render(records.open(inputs), output, settings, events=events, force=force, **how)
     report({"output": rendering.path, **rendering.sidecar}, summarize(rendering), as_json=json)
 
 

@@ -1,13 +1,19 @@
 """`ambiseis tag`"""
 
+import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from cyclopts import Parameter
 
 from ...analysis.errors import require
-from ..options import EVERYTHING, OUTPUT, Force, Inputs, Json, RecordOptions
+from ...analysis.times import to_seconds
+from ..options import EVERYTHING, OUTPUT, Force, Inputs, Json, RecordOptions, check_plot
 from ..terminal import report, table
+
+if TYPE_CHECKING:
+    from ...analysis import Record
+    from ...analysis.detect.detector import Detector
 
 
 def tag(
@@ -36,21 +42,43 @@ def tag(
         format: The catalogue's format, whatever its name.
         plot: A figure with the long-term spectrogram, the events and their bearings.
     """
-    from ...analysis import tag, write_catalogue
-    from ...analysis.catalogue.files import format_of
+    from ...analysis.catalogue.files import format_of, write_catalogue
+    from ...analysis.detect.tagging import Search, survey
     from ...analysis.files.outputs import check_outputs
 
     require(like or not label, "--label names what --like finds. Give both.")
     format = format or format_of(output)
     record = records.open(inputs)
-    check_outputs([output, *filter(None, [plot])], force=force, inputs=record.files)
-    catalogue = tag(record, find=find, environment=environment, settings=settings)
-    write_catalogue(catalogue, output, format=format, origin=record.start, force=force)
+    check_outputs([output], force=force, inputs=[*record.files, *filter(None, [settings])])
+    check_plot(plot, force=force)
+    examples = [_example(record, like, label or "unknown")] if like else []
+    if like:
+        find = ",".join(filter(None, [find, label or "unknown"]))
+    search = Search.plan(record, find, environment, settings, examples)
+    catalogue, spectrogram = survey(record, search, with_spectrogram=bool(plot))
+    write_catalogue(catalogue, output, format=format, origin=record.recording_start, force=force)
+    if plot and spectrogram:
+        from ...scenes import plot_overview
+
+        plot_overview(catalogue, spectrogram, plot, title=record.station, force=force)
     counts = catalogue.counts()
-    lines = [f"{output}: {len(catalogue)} events at {record.station}."]
+    lines = [f"{output}: {len(catalogue)} event{'s' * (len(catalogue) != 1)} at {record.station}."]
     lines += table(("label", "events"), counts.items()) if counts else []
-    report(
-        {"output": output, "events": len(catalogue), "counts": counts},
-        "\n".join(lines),
-        as_json=json,
+    result = {
+        "output": output,
+        "station": record.station,
+        "events": len(catalogue),
+        "counts": counts,
+    }
+    report(result, "\n".join(lines), as_json=json)
+
+
+def _example(record: "Record", like: str, label: str) -> "Detector":
+    from ...analysis.detect.example import Example
+
+    time, _, length = like.rpartition(",")
+    require(
+        time and re.fullmatch(r"\s*\d*\.?\d+\s*", length),
+        f"--like {like}: write UTC,SECONDS, as in 2019-06-29T06:09:36,4.",
     )
+    return Example.of(record, to_seconds(time), float(length), label)

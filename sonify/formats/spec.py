@@ -1,7 +1,10 @@
 """What an audio file holds, whatever its container."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
+
+from ..events.markers import Marker
 
 Format = Literal["ambix", "fuma", "stereo", "binaural", "speakers", "stems"]
 Bits = Literal["16", "24", "float"]
@@ -44,6 +47,7 @@ class FileSpec:
     """UTC of the first sample, in POSIX seconds."""
     seed: int = 0
     """Of the dither. Files that will be mixed need different ones."""
+    markers: Sequence[Marker] = ()
 
     @property
     def sample_bytes(self) -> int:

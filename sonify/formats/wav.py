@@ -21,12 +21,13 @@ _UNKNOWN_SIZE = 0xFFFF_FFFF
 
 class WavWriter(PlainWriter):
     def __init__(self, path: Path, spec: FileSpec) -> None:
-        super().__init__(path, spec, _header(spec), bytes(spec.data_bytes % 2))
+        trailer = bytes(spec.data_bytes % 2) + _markers(spec)
+        super().__init__(path, spec, _header(spec, len(trailer)), trailer)
 
 
-def _header(spec: FileSpec) -> bytes:
+def _header(spec: FileSpec, trailer_bytes: int) -> bytes:
     chunks = _format(spec) + _broadcast(spec) + _info(spec)
-    size = 4 + len(chunks) + 8 + spec.data_bytes + spec.data_bytes % 2
+    size = 4 + len(chunks) + 8 + spec.data_bytes + trailer_bytes
     if size <= WAV_LIMIT_BYTES:
         return struct.pack("<4sI4s", b"RIFF", size, b"WAVE") + chunks + _data(spec.data_bytes)
     sizes = _chunk(b"ds64", struct.pack("<QQQI", size + 36, spec.data_bytes, spec.frames, 0))
@@ -63,6 +64,23 @@ def _info(spec: FileSpec) -> bytes:
     tags = {b"ISFT": OWN_SOFTWARE_TAG, b"ICMT": CONTENTS[spec.content]}
     entries = (_chunk(name, text.encode() + b"\0") for name, text in tags.items())
     return _chunk(b"LIST", b"INFO" + b"".join(entries))
+
+
+def _markers(spec: FileSpec) -> bytes:
+    """Cue points with their names, and lengths for regions. Places are 32-bit even in RF64."""
+    points, notes = [], []
+    for number, marker in enumerate(spec.markers, 1):
+        first, stop = (round(at_s * spec.rate_hz) for at_s in (marker.start_s, marker.end_s))
+        if stop > _UNKNOWN_SIZE:
+            continue
+        points.append(struct.pack("<II4sIII", number, first, b"data", 0, 0, first))
+        notes.append(_chunk(b"labl", struct.pack("<I", number) + marker.text.encode() + b"\0"))
+        if marker.is_region:
+            notes.append(_chunk(b"ltxt", struct.pack("<II4s8x", number, stop - first, b"rgn ")))
+    if not points:
+        return b""
+    cues = _chunk(b"cue ", struct.pack("<I", len(points)) + b"".join(points))
+    return cues + _chunk(b"LIST", b"adtl" + b"".join(notes))
 
 
 def _chunk(name: bytes, content: bytes) -> bytes:

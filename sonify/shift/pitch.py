@@ -8,8 +8,8 @@ from ..streams import Stream
 from ..timemap import TimeMap
 from .vocoder import Vocoder
 
-WINDOW_S = (0.032, 0.128)
-_CYCLES = 6  # of the band's middle, in a window
+WINDOW_S = (0.03, 0.128)
+_CYCLES = 3  # of the band's middle, in a window
 _FEWEST_SAMPLES = 32
 
 

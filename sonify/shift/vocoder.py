@@ -24,6 +24,7 @@ from ..timemap import TimeMap
 
 OVERLAP = 4
 _POOL_OVERLAP = 3
+_ONSET = 30  # the rise in power from one frame to the next
 _BATCH_SAMPLES = 1 << 17
 
 
@@ -35,6 +36,8 @@ class Frames(NamedTuple):
     """For each frame and bin, the bin of the peak that it belongs to."""
     turns: np.ndarray
     """The rotation that continues each peak from the frame before, in radians."""
+    onsets: np.ndarray
+    """Where a peak is new. It starts unrotated, which keeps an attack sharp and in its place."""
     targets: np.ndarray | None
     """The bin that each bin moves to, or -1 to drop it. None leaves all in place."""
 
@@ -111,6 +114,8 @@ class Vocoder:
         lag = _lead(chosen[:, frame - 1, peak], now, weights) * (frame > 0)
         turn = lag + 2 * np.pi * audio_cycles * self._hop
 
+        onset = (pooled[frame, peak] > _ONSET * pooled[frame - 1, peak]) & (frame > 0)
+
         def spread(values: np.ndarray) -> np.ndarray:
             table = np.zeros(peaks.shape, values.dtype)
             table[frame, peak] = values
@@ -123,7 +128,7 @@ class Vocoder:
             targets = bins + spread(move)
             ours = spread((record_hz >= band.low_hz) & (record_hz < band.high_hz))
             targets[~ours | (targets < 1) | (targets >= self.out_window // 2)] = -1
-        return Frames(chosen, weights, peaks, spread(turn), targets)
+        return Frames(chosen, weights, peaks, spread(turn), spread(onset), targets)
 
     @property
     def _moves_peaks(self) -> bool:
@@ -156,9 +161,10 @@ class Vocoder:
             if last is not None:
                 batch.turns[0] += _lead(last, batch.spectra[:, 0], batch.weights)[batch.peaks[0]]
             last = batch.spectra[:, -1]
-            for peaks, turns in zip(batch.peaks, batch.turns, strict=True):
+            for peaks, turns, onsets in zip(batch.peaks, batch.turns, batch.onsets, strict=True):
                 if angles is not None:
                     turns += angles[peaks]
+                turns[onsets] = 0
                 angles = turns
             np.remainder(batch.turns, 2 * np.pi, out=batch.turns)
             yield batch

@@ -1,6 +1,6 @@
 """Writing the mix, its stems and their project."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -15,40 +15,58 @@ from ..formats.wav import WavWriter
 from ..formats.writer import placed
 from ..sound import Sound
 from ..streams import Blocks, counted, with_margins
-from .looping import processed
+from .looping import lead_in, processed
 from .reaper import project
 from .split import Split, Stem
 
 MIX = Stem("mix", 4)
+CUES = Stem("cues", 4)
 PROJECT = "stems.rpp"
 _MONO_MASK = 0x4
 
 
 def write_stems(
-    stage: Path, split: Split, sound: Sound, spec: FileSpec, sidecar: Mapping[str, Any]
+    stage: Path,
+    split: Split,
+    sound: Sound,
+    spec: FileSpec,
+    sidecar: Mapping[str, Any],
+    beside: Sequence[Stem],
 ) -> dict[str, Any]:
-    """Write the folder, given the mix's `spec`, and return the sidecar with the stems added."""
+    """Write the folder, given the mix's `spec`, and return the sidecar with the stems added.
+
+    `beside` are further stems, written elsewhere, that the project opens too.
+    """
     # A part can peak higher than the whole. That is rare, so write first and mend if need be.
     peak = _write(stage, split, sound, spec, 1.0)
     if (gain := headroom(peak)) < 1:
         _write(stage, split, sound, spec, gain)
         sidecar = scaled_down(sidecar, gain, "A stem would clip, so the mix and all stems are")
-    settings = sidecar.get("settings", {})
-    tempo, beats = settings.get("tempo") or 120, settings.get("beats_per_bar") or 4
-    text = project(MIX, split.stems, sound, tempo=tempo, beats_per_bar=beats)
+    text = project(MIX, (*split.stems, *beside), sound, spec.markers, **meter(sidecar))
     (stage / PROJECT).write_text(text, encoding="utf-8")
     return {**sidecar, "stems": [_described(stem, sound) for stem in split.stems]}
+
+
+def meter(sidecar: Mapping[str, Any]) -> dict[str, Any]:
+    settings = sidecar.get("settings", {})
+    return {
+        "tempo": settings.get("tempo") or 120,
+        "beats_per_bar": settings.get("beats_per_bar") or 4,
+    }
 
 
 def _write(stage: Path, split: Split, sound: Sound, spec: FileSpec, gain: float) -> float:
     """Write every file, and return the highest peak before `gain`."""
 
-    def with_mix(window: np.ndarray) -> np.ndarray:
+    def with_mix(numbered: tuple[int, np.ndarray]) -> np.ndarray:
+        number, window = numbered
         mix = window[:, split.reach : window.shape[1] - split.reach]
-        return np.vstack([mix, split.apply(window)])
+        return np.vstack(
+            [mix, split.apply(window, number * split.size - lead_in(sound, split.reach))]
+        )
 
     def parted(blocks: Blocks) -> Blocks:
-        return in_order(with_mix, with_margins(blocks, split.reach, split.size))
+        return in_order(with_mix, enumerate(with_margins(blocks, split.reach, split.size)))
 
     def pack(part: tuple[np.ndarray, int]) -> tuple[float, list[np.ndarray]]:
         block, first = part

@@ -11,7 +11,7 @@ from ..streams import Blocks, exactly, skipping
 
 def processed(sound: Sound, reach: int, process: Callable[[Blocks], Blocks]) -> Blocks:
     """`process` applied to the sound. Past a loop's end it sees the start, not silence."""
-    margin = min(reach, sound.frames) if sound.loop else 0
+    margin = lead_in(sound, reach)
     if not margin:
         return process(sound.blocks())
     head = tail = np.zeros((4, 0), np.float32)
@@ -19,3 +19,8 @@ def processed(sound: Sound, reach: int, process: Callable[[Blocks], Blocks]) -> 
         head = np.hstack([head, block[:, : margin - head.shape[1]]])
         tail = np.hstack([tail, block[:, -margin:]])[:, -margin:]
     return exactly(skipping(process(chain([tail], sound.blocks(), [head])), margin), sound.frames)
+
+
+def lead_in(sound: Sound, reach: int) -> int:
+    """The frames that `processed` passes through before the sound's first."""
+    return min(reach, sound.frames) if sound.loop else 0

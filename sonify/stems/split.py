@@ -1,5 +1,6 @@
 """Ways to take B-format apart."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -9,8 +10,10 @@ import numpy as np
 
 from ...analysis.signal.fir import Fir, mix_rows
 from ..bformat import W, X, Y, Z
+from ..events.markers import markers_of
+from ..frequencymap import FrequencyMap
 
-SplitName = Literal["bands", "texture", "beams"]
+SplitName = Literal["bands", "texture", "beams", "events"]
 
 CROSSOVERS_HZ = (200.0, 800.0, 3200.0)
 _BAND_NAMES = ("low", "low-mid", "high-mid", "high")
@@ -43,14 +46,19 @@ class Stem:
 @dataclass(frozen=True)
 class Split:
     stems: tuple[Stem, ...]
-    apply: Callable[[np.ndarray], np.ndarray]
-    """From ambiX padded by `reach` on each side to the stems' channels, stacked and unpadded."""
+    apply: Callable[[np.ndarray, int], np.ndarray]
+    """From ambiX padded by `reach` on each side, and the frame at which the unpadded part begins,
+    to the stems' channels, stacked and unpadded."""
     reach: int = 0
     size: int = 1 << 16
     """The frames that each call should yield."""
 
 
-def make_split(name: SplitName | None, rate_hz: int) -> Split:
+def make_split(name: SplitName | None, rate_hz: int, sidecar: Mapping[str, Any]) -> Split:
+    if name == "events":
+        from .events import by_label
+
+        return by_label(markers_of(sidecar), FrequencyMap(**sidecar["frequency_map"]), rate_hz)
     if name == "bands":
         return _bands(rate_hz)
     if name == "beams":
@@ -59,13 +67,17 @@ def make_split(name: SplitName | None, rate_hz: int) -> Split:
         from .texture import texture
 
         return texture(rate_hz)
-    return Split(tuple(Stem(letter, 1) for letter in "WXYZ"), lambda mix: mix[[W, X, Y, Z]])
+    return Split(tuple(Stem(letter, 1) for letter in "WXYZ"), lambda mix, _: mix[[W, X, Y, Z]])
+
+
+def frame_size(frame_s: float, rate_hz: int) -> int:
+    return 1 << max(round(math.log2(frame_s * rate_hz)), 6)
 
 
 def _beams() -> Split:
     cardioids = np.array([(1, *facing) for facing in _BEAMS.values()]) / 2
     stems = tuple(Stem(name, 1, {"pattern": "cardioid"}) for name in _BEAMS)
-    return Split(stems, lambda mix: mix_rows(cardioids, mix))
+    return Split(stems, lambda mix, _: mix_rows(cardioids, mix))
 
 
 def _bands(rate_hz: int) -> Split:
@@ -78,7 +90,7 @@ def _bands(rate_hz: int) -> Split:
 
         return Fir.design(gain, rate_hz, reach)
 
-    def apply(window: np.ndarray) -> np.ndarray:
+    def apply(window: np.ndarray, _: int) -> np.ndarray:
         below = [*(fir.apply(window) for fir in low_passes), window[:, reach:-reach]]
         return np.vstack([below[0], *(upper - lower for lower, upper in pairwise(below))])
 

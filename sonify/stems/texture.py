@@ -1,12 +1,10 @@
 """Tonal from impulsive sound, by median filtering of the spectrogram (Fitzgerald 2010)."""
 
-import math
-
 import numpy as np
 from librosa import istft, stft
 from librosa.decompose import hpss
 
-from .split import Split, Stem
+from .split import Split, Stem, frame_size
 
 FRAME_S = 0.04
 _OVERLAP = 4
@@ -15,12 +13,12 @@ _HOPS = 256  # in a block
 
 
 def texture(rate_hz: int) -> Split:
-    frame = 1 << max(round(math.log2(FRAME_S * rate_hz)), 6)
+    frame = frame_size(FRAME_S, rate_hz)
     hop = frame // _OVERLAP
     # Whole hops keep every block's frames on one grid, so blocks leave no seams.
     reach = frame + _KERNEL // 2 * hop
 
-    def apply(window: np.ndarray) -> np.ndarray:
+    def apply(window: np.ndarray, _first: int) -> np.ndarray:
         spectra = stft(np.ascontiguousarray(window), n_fft=frame, hop_length=hop)
         # One mask, from the power of all four channels, leaves every bin its direction.
         magnitude = np.linalg.norm(spectra, axis=0)

@@ -43,7 +43,13 @@ def chunks(path):
 
 def export(path, blocks, frames, **settings):
     ready = prepare_export(
-        path, ExportSettings(**settings), rate_hz=RATE, frames=frames, force=False, inputs=()
+        path,
+        ExportSettings(**settings),
+        rate_hz=RATE,
+        frames=frames,
+        force=False,
+        sidecar={},
+        inputs=(),
     )
     maps = TimeMap.steady(0, frames / RATE, 1), FrequencyMap(0, RATE / 2, 1)
     ready.write(path.parent, Sound(blocks, frames, RATE, *maps, "test"), {})

@@ -1,0 +1,1 @@
+from .figures.overview import plot_overview as plot_overview

@@ -1,0 +1,1 @@
+"""Still figures, in one style."""

@@ -1,0 +1,1 @@
+"""Making a catalogue audible: markers, skimming and cues."""

@@ -1,0 +1,91 @@
+"""The catalogue as music: each event a note from its bearing, as B-format and as MIDI."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import mido
+import numpy as np
+
+from ...analysis.signal.source import cut
+from ..bformat import plane_wave
+from ..sound import Sound
+from .voices import Note, waveform
+
+PEAK = 0.4  # leaves room for decoding
+TICKS_PER_BEAT = 960
+_BLOCK_FRAMES = 1 << 16
+_CHANNELS = [channel for channel in range(16) if channel != 9]  # the tenth is for drums
+_PAN = 10
+
+
+def cue_sound(notes: Sequence[Note], like: Sound) -> Sound:
+    """ambiX that is as long as `like`. A note with no bearing is in W alone."""
+    placed = [(round(note.marker.start_s * like.rate_hz), note) for note in notes]
+    if like.loop:  # the last notes ring on into the start
+        placed = [(first - like.frames, note) for first, note in placed] + placed
+    firsts = [first for first, _ in placed]
+    longest = math.ceil(max((note.voice.length_s for note in notes), default=0) * like.rate_hz)
+
+    def blocks(gain: float) -> Iterator[np.ndarray]:
+        for at, count in cut(0, like.frames, _BLOCK_FRAMES):
+            block = np.zeros((4, count), np.float32)
+            for first, note in placed[
+                bisect_left(firsts, at - longest) : bisect_left(firsts, at + count)
+            ]:
+                wave = waveform(note.voice, note.number, like.rate_hz)[max(at - first, 0) :]
+                target = block[:, max(first - at, 0) :][:, : len(wave)]
+                target += gain * _weights(note)[:, None] * wave[: target.shape[1]]
+            yield block
+
+    peak = max(float(np.abs(block).max()) for block in blocks(1.0))
+    return replace(like, blocks=lambda: blocks(PEAK / (peak or 1)), title=f"{like.title}: cues")
+
+
+def write_midi(notes: Sequence[Note], path: Path, *, tempo: float, beats_per_bar: int) -> None:
+    """A track for each label. Pan follows the bearing from left to right."""
+    beat_us = mido.bpm2tempo(tempo)
+    meter = mido.MetaMessage("time_signature", numerator=beats_per_bar, denominator=4)
+    tracks = [mido.MidiTrack([mido.MetaMessage("set_tempo", tempo=beat_us), meter])]
+    for number, label in enumerate(sorted({note.marker.label for note in notes})):
+        own = [note for note in notes if note.marker.label == label]
+        tracks.append(
+            _track(own, _CHANNELS[number % len(_CHANNELS)], TICKS_PER_BEAT * 1e6 / beat_us)
+        )
+    mido.MidiFile(ticks_per_beat=TICKS_PER_BEAT, charset="utf-8", tracks=tracks).save(path)
+
+
+def _weights(note: Note) -> np.ndarray:
+    marker, level = note.marker, np.float32((note.velocity / 127) ** 2)
+    if marker.bearing_deg is None:
+        return level * np.array([1, 0, 0, 0], np.float32)
+    return level * plane_wave(marker.bearing_deg, marker.row.get("elevation_deg", 0)).astype("f4")
+
+
+def _track(notes: Sequence[Note], channel: int, ticks_per_s: float) -> mido.MidiTrack:
+    timed, following = [], {}
+    for note in reversed(notes):
+        marker = note.marker
+        keys: dict[str, Any] = {"channel": channel, "note": note.number}
+        on = round(marker.start_s * ticks_per_s)
+        off = round(max(marker.end_s, marker.start_s + note.voice.decay_s) * ticks_per_s)
+        off = max(min(off, following.get(note.number, off)), on + 1)  # before it is struck again
+        following[note.number] = on
+        pan = round(64 + 63 * math.sin(math.radians(marker.bearing_deg or 0)))
+        timed += [
+            (off, 0, mido.Message("note_off", **keys)),
+            (on, 1, mido.Message("control_change", channel=channel, control=_PAN, value=pan)),
+            (on, 2, mido.Message("note_on", velocity=note.velocity, **keys)),
+        ]
+    track = mido.MidiTrack([mido.MetaMessage("track_name", name=notes[0].marker.label)])
+    track.append(
+        mido.Message("program_change", channel=channel, program=notes[0].voice.program - 1)
+    )
+    before = 0
+    for tick, _, message in sorted(timed, key=lambda entry: entry[:2]):
+        track.append(message.copy(time=tick - before))
+        before = tick
+    return track
