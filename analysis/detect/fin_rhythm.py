@@ -46,6 +46,8 @@ def swells(tile: Tile, intervals_s: tuple[float, float], threshold: float) -> li
         strength = float(lines[band, number, line])
         if strength < threshold or _overtone(lines[band, number], int(line)):
             continue
+        if not _repeats(loudness[band, number], 1 / hz[line]):
+            continue
         if flanks is None:
             held = [flank for flank in _FLANKS_HZ if flank[1] <= 0.46 * tile.rate_hz]
             flanks = _lines(np.array([_loudness(tile, one)[windows] * sound for one in held]))
@@ -82,6 +84,14 @@ def _overtone(lines: np.ndarray, line: int) -> bool:
     return any(lines[at - 2 : at + 3].max() > max(0.4 * lines[line], 6) for at in below)
 
 
+def _repeats(loudness: np.ndarray, interval_s: float) -> bool:
+    """Whether each beat is like the next, and not only like the second or third after it."""
+    centred = loudness - loudness.mean()
+    lags = (round(beats * interval_s) for beats in (1, 2, 3))
+    first, *later = (centred[lag:] @ centred[:-lag] / (len(centred) - lag) for lag in lags)
+    return bool(first > 0.5 * max(*later, 0))
+
+
 def _peaks(loudness: np.ndarray, interval_s: float) -> list[int]:
     """The loudest second near each beat, where the beat and two near it are heard."""
     seconds = np.arange(len(loudness))
@@ -93,6 +103,9 @@ def _peaks(loudness: np.ndarray, interval_s: float) -> list[int]:
     peaks = np.array(
         [a + smooth[a : b + reach + 1].argmax() for a, b in zip(starts, beats, strict=True)]
     )
-    heard = smooth[peaks] > 0.6 * smooth.std()
+    chance = np.diff(loudness).std() / (4 * np.pi**0.5 * interval_s / 10) ** 0.5
+    heard = smooth[peaks] > 2.0 * chance
+    if len(peaks) < _LEAST_BEATS:
+        return []
     peaks = peaks[heard & (np.convolve(heard, np.ones(5), "same") >= 3)]
     return peaks.tolist() if len(peaks) >= _LEAST_BEATS else []

@@ -40,8 +40,11 @@ TWENTY = CallType(
     band_hz=(14, 30),
     matched_hz=(10, 42),
     flanks_hz=((4, 11), (40, 50)),
-    centres_hz=(18, 20, 22, 24.5),
-    sweeps=((4, 1.2), (5, 0.8), (8, 1.2), (8, 0.8), (12, 1.3), (12, 0.8), (17, 0.9), (19, 0.7)),
+    centres_hz=(18, 20, 22, 24, 26),
+    sweeps=(
+        *((4, 1.2), (5, 0.8), (8, 1.2), (8, 0.8), (12, 1.3), (12, 0.8)),
+        *((17, 0.9), (18, 0.6), (13, 0.5), (20, 0.42)),
+    ),
     others=((0, 0.12), (0, 0.3), (0, 0.7), (0, 1.4), (15, 3.5)),
     apart_s=1.5,
 )
@@ -129,6 +132,9 @@ def _bursts(tile: Tile, call: CallType) -> tuple[np.ndarray, np.ndarray]:
     around = power[peaks[:, None] + np.arange(-reach, reach + 1, 2)]
     background = np.maximum(np.median(around, axis=1), 1)
     rise = power[peaks] / background
+    # A call starts from quiet, unlike the step in a blue whale's tone or a burst in a coda.
+    before = np.median(power[peaks[:, None] - np.arange(5, 12)], axis=1) / background
+    rise[before - 1 > 0.25 * (rise - 1) + 2 * scatter] = 0
     kept = np.sort(np.argsort(-rise)[: min((rise > 1 + 3.2 * scatter).sum(), _MOST_BURSTS)])
     return times_s[peaks[kept]], background[kept]
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..catalogue.events import Event
 from ..errors import require
 from .bearing import measured
-from .fin_rhythm import WINDOW_S, Swell, swells
+from .fin_rhythm import Swell, swells
 from .fin_sweeps import FORTY, TWENTY, CallType, Match, matches
 from .songs import grouped, in_rhythm
 from .tile import Tile
@@ -72,12 +72,12 @@ class FinWhales:
             for match in matches(tile, call)
             if (finding := self._judged(tile, call, match))
         ]
-        near = np.array([one.event.middle - tile.start for one in found if one.evidence == "sweep"])
+        near = _middles([one for one in found if one.evidence == "sweep"]) - tile.start
         last_s = -math.inf
         for swell in sorted(swells(tile, self._intervals_s, self.rhythm_threshold)):
             # Where sweeps are heard, the rhythm is theirs.
-            sweeps = (np.abs(near - swell.time_s) < WINDOW_S / 2).sum()
-            if sweeps < 5 and swell.time_s - last_s > 0.6 * swell.interval_s:
+            sharp = (np.abs(near - swell.time_s) < 5.5 * swell.interval_s).sum()
+            if sharp < 3 and swell.time_s - last_s > 0.6 * swell.interval_s:
                 found.append(self._smeared(tile, swell))
                 last_s = swell.time_s
         return found
@@ -159,7 +159,7 @@ def _without_echoes(findings: Sequence[Finding], echo_s: float) -> list[Finding]
             if delay_s < one.event.duration_s:
                 kept[-1] = max(last, one, key=lambda f: (f.evidence == "sweep", f.strength))
                 continue
-            weaker = one.strength < last.strength / 1.5
+            weaker = one.evidence == "pulse" or one.strength < last.strength / 1.5
             if delay_s < echo_s and weaker and not _apart(last.event, one.event):
                 continue
         kept.append(one)
