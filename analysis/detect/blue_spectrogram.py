@@ -13,6 +13,7 @@ from .tile import Tile
 
 SEAM_S = 3.0
 _NOISE_FRAMES = 160
+_BRIEF_S = 600.0
 
 
 class Whitened(NamedTuple):
@@ -54,6 +55,7 @@ def whitened(
     usable = np.flatnonzero(sound)
     if len(usable) < 4 * overlap:
         return None
+    brief = len(usable) * window_s / overlap < _BRIEF_S
     usable = usable[np.unique(np.linspace(0, len(usable) - 1, _NOISE_FRAMES).astype(int))]
     origin = round((low - 2) / window_s * tile.duration_s)
     taper = np.hanning(size + 1)[:-1].astype(np.float32)
@@ -68,7 +70,7 @@ def whitened(
         band *= 1 / scale
         frames = sliding_window_view(np.asarray(fft.ifft(band, overwrite_x=True)), size)[::hop]
         power = np.abs(np.asarray(fft.fft(frames * taper, overwrite_x=True)))[:, 2 : 2 + count] ** 2
-        power *= 1 / _noise(power[usable])
+        power *= 1 / _noise(power[usable], brief)
         total += power
         channels += 1
     if not channels:
@@ -79,9 +81,13 @@ def whitened(
     return Whitened(total, times_s, hz, sound, channels)
 
 
-def _noise(power: np.ndarray) -> np.ndarray:
+def _noise(power: np.ndarray, brief: bool) -> np.ndarray:
     """Each frequency's usual power. Steady lines count, and chance dips do not."""
     usual = np.sort(power, axis=0)[len(power) // 2] / np.float32(math.log(2))
+    if brief:
+        # One earthquake may fill most of a clip: its quietest fifth then sets the level.
+        quietest = np.argsort(np.log(power + 1e-30).sum(axis=1))[: len(power) // 5 + 1]
+        usual = np.minimum(usual, 2 * power[quietest].mean(axis=0))
     around = np.sort(sliding_window_view(np.pad(usual, 3, "edge"), 7))[:, 3]
     return np.maximum(np.maximum(usual, around), max(1e-10 * float(power.max()), 1e-30))
 

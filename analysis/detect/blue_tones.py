@@ -15,6 +15,9 @@ _SPAN = 5  # frames that a tone is averaged over: about 7 s
 _FLANK = np.arange(5, 15)  # bins from the ridge: 1.25 to 3.5 Hz
 _ECHO_S = 8.0
 _AROUND_S = 60.0
+_SHAKING_HZ = (6.0, 12.0)  # below all whales
+_RESONANCE = 10.0
+_NARROWNESS = 6.0
 
 
 class Call(NamedTuple):
@@ -49,7 +52,9 @@ class Tones:
         require(3 <= self.contrast_db <= 60, "contrast_db must be from 3 to 60.")
 
     def calls(self, tile: Tile) -> list[Call]:
-        seen = whitened(tile, self.low_hz - 4, self.high_hz + 4, _WINDOW_S, _OVERLAP)
+        seen = whitened(
+            tile, min(_SHAKING_HZ[0] - 1, self.low_hz - 4), self.high_hz + 4, _WINDOW_S, _OVERLAP
+        )
         if seen is None:
             return []
         # The mean of several channels scatters less, so less contrast is as rare in noise.
@@ -72,6 +77,9 @@ class Tones:
         background = max(1.0, *(_middle(level[at, side]) for side in sides))
         if peak < least * background:
             return None
+        reach = round(_AROUND_S / seen.hop_s)
+        if peak < least * _middle(level[max(at - 2 * reach, 0) : at + 2 * reach, pitch]):
+            return None
         frames, pitches = _ridge(seen, at, pitch, max(least / 2, 2) * background, peak)
         excess = np.maximum(seen.power[frames, pitches].astype(float) - background, 1e-9)
         # The length of an even tone of this energy: a loud click's is only the window's.
@@ -80,15 +88,20 @@ class Tones:
         if len(frames) * seen.hop_s > self.longest_s + _ECHO_S:
             return None
         # The lines of ships and tremor go on before or after.
-        reach = round(_AROUND_S / seen.hop_s)
         for near, line in (
             (slice(max(frames[0] - reach, 0), frames[0]), pitches[0]),
             (slice(frames[-1] + 1, frames[-1] + 1 + reach), pitches[-1]),
         ):
             around = level[near, max(min(line, pitch) - 1, 0) : max(line, pitch) + 2]
             if len(around := around[seen.sound[near]]) >= 3 * _SPAN:
-                background = max(background, _middle(around.mean(axis=1)))
-        if peak < least * background:
+                background = max(background, float(np.sort(around, axis=0)[len(around) // 2].max()))
+        # What lifts the background is often one sound on all channels, and scatters as one.
+        needed = max(least * background, 10 ** (self.contrast_db / 10) * (background - 1))
+        if _shaken(seen, frames):
+            needed *= _RESONANCE
+        if peak < needed or _narrowness(seen, frames, pitches) < _NARROWNESS:
+            return None
+        if _tremor_below(seen, level[at], pitch, least):
             return None
         hz = seen.hz[pitches[excess >= 0.1 * excess.max()]]
         return Call(
@@ -97,12 +110,39 @@ class Tones:
             float(hz.min()) - 0.4,
             float(hz.max()) + 0.4,
             float(seen.hz[pitch]),
-            peak / background / least,
+            peak / needed,
         )
 
 
 def _middle(values: np.ndarray) -> float:
     return float(np.sort(values)[len(values) // 2])
+
+
+def _shaken(seen: Whitened, frames: np.ndarray) -> bool:
+    """Whether the ground shakes meanwhile: an earthquake rings the seabed and the instrument."""
+    low, high = np.searchsorted(seen.hz, _SHAKING_HZ)
+    reach = round(1.5 * _AROUND_S / seen.hop_s)
+    first = max(frames[0] - reach, 0)
+    levels = np.sort(seen.power[first : frames[-1] + reach, low:high])[:, (high - low) // 2]
+    return _middle(levels[frames - first]) > 2 * max(float(np.sort(levels)[len(levels) // 3]), 0.7)
+
+
+def _tremor_below(seen: Whitened, spectrum: np.ndarray, pitch: int, least: float) -> bool:
+    """Whether the tone is an overtone of a line too low for a whale."""
+    for hz in seen.hz[pitch] / np.array([2, 3]):
+        at = round((hz - seen.hz[0]) / seen.step_hz)
+        if at >= 1 and hz < _SHAKING_HZ[1]:
+            beside = _middle(spectrum[max(at - 8, 0) : at + 9])
+            if spectrum[at - 1 : at + 2].max() > least * max(beside, 1):
+                return True
+    return False
+
+
+def _narrowness(seen: Whitened, frames: np.ndarray, pitches: np.ndarray) -> float:
+    """The ridge against what lies 0.75 Hz from it. A smeared fin pulse is wider than that."""
+    offsets = np.array([[0], [-4], [-3], [3], [4]])
+    across = seen.power[frames, np.clip(pitches + offsets, 0, len(seen.hz) - 1)].mean(axis=1)
+    return float(across[0] - 1) / max(float(across[1:].mean()) - 1, 1e-3)
 
 
 def _ridge(

@@ -23,9 +23,12 @@ class BlueWhales:
     d_call: DCalls = field(default_factory=DCalls)
     song_pause_s: float = 300.0
     """The longest silence within one song."""
+    lone_score: float = 0.58
+    """The least score of a tone outside a song. Whales repeat themselves; chance does not."""
 
     def __post_init__(self) -> None:
         require(self.song_pause_s > 0, "song_pause_s must be above 0.")
+        require(0 <= self.lone_score <= 1, "lone_score must be from 0 to 1.")
 
     def least_rates_hz(self) -> dict[str, float]:
         return {
@@ -47,8 +50,11 @@ class BlueWhales:
         events = once(findings)
         rows = [event for event in events if event.kind != "tonal"]
         for song in self._songs([event for event in events if event.kind == "tonal"]):
-            group = stamped("blue_whale", song[0].start) if len(song) >= _LEAST_SONG else ""
-            rows += [replace(event, group=group) for event in song]
+            if len(song) >= _LEAST_SONG:
+                group = stamped("blue_whale", song[0].start)
+                rows += [replace(event, group=group) for event in song]
+            else:
+                rows += [event for event in song if (event.score or 0) >= self.lone_score]
         return rows
 
     def _songs(self, tones: list[Event]) -> list[list[Event]]:

@@ -15,6 +15,8 @@ _SLOPES = (0.5, 0.75, 1.0, 1.35, 1.75, 2.2, 2.7)  # bins a frame: 4 to 22 Hz/s
 _STEPS = np.arange(-_HALF, _HALF + 1)
 _FALLS = np.round(-np.outer(_SLOPES, _STEPS)).astype(int)
 _EDGE = 14  # bins of padding, for the steepest sweep and its flanks
+_BESIDE = np.array([4, 5, 6])[:, None, None]  # bins
+_EARLIER = np.array([5, 8, 11])[:, None, None]  # frames
 _ECHO_S = 1.0
 
 
@@ -44,39 +46,58 @@ class DCalls:
 
     def calls(self, tile: Tile) -> list[Call]:
         high_hz = min(self.high_hz, 0.46 * tile.rate_hz)
-        seen = whitened(tile, self.low_hz, high_hz, _WINDOW_S, 2)
+        seen = whitened(tile, self.low_hz - 8, high_hz, _WINDOW_S, 2)
         if seen is None:
             return []
         least = 1 + (10 ** (self.contrast_db / 10) - 1) / seen.channels**0.5
         # A mean of logarithms is high only if the whole sweep is there: one loud frame is not.
-        logs = np.pad(np.log(np.maximum(seen.power, 0.5)), ((_HALF, _HALF), (_EDGE, _EDGE)))
+        logs = np.pad(np.log(np.maximum(seen.power, 0.5)), ((_HALF, _HALF), (_EDGE, _EDGE)), "edge")
         level = _best_sweeps(logs, np.log(least))
+        peaks = summits(level, np.log(least), 2, 2)
+        if not peaks:
+            return []
+        at, pitch = np.array(peaks).T
+        slopes, heights, margins = self._judged(logs, at, pitch, least)
+        kept = (margins >= 1) & (seen.hz[pitch] >= self.low_hz + self.least_fall_hz / 2)
+        floors = heights * np.maximum((1 + least) / (2 * least * margins), 1 / 12)
         calls: list[Call] = []
-        for at, pitch in summits(level, np.log(least), 2, 2):
-            time_s = seen.times_s[at]
+        for one in np.flatnonzero(kept):
+            time_s = seen.times_s[at[one]]
             if any(call.start_s - _ECHO_S <= time_s <= call.end_s + _ECHO_S for call in calls):
                 continue
-            if call := self._sweep(seen, logs, at, pitch, least):
+            if call := self._sweep(seen, peaks[one], slopes[one], floors[one], margins[one]):
                 calls.append(call)
         return calls
 
-    def _sweep(
-        self, seen: Whitened, logs: np.ndarray, at: int, pitch: int, least: float
-    ) -> Call | None:
-        frames = at + _HALF + _STEPS
-        means = logs[frames, pitch + _EDGE + _FALLS].mean(axis=1)
-        best = int(means.argmax())
-        track = pitch + _EDGE + _FALLS[best]
-        beside = logs[frames, track + np.array([[-6], [-5], [-4], [4], [5], [6]])]
+    def _judged(
+        self, logs: np.ndarray, at: np.ndarray, pitch: np.ndarray, least: float
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each cell, its best sweep's slope, level, and contrast as a multiple of `least`."""
+        frames, middle = at[:, None] + _HALF + _STEPS, pitch[:, None] + _EDGE
+        means = logs[frames, middle + _FALLS[:, None]].mean(axis=2)
+        best, height = means.argmax(axis=0), means.max(axis=0)
+        track = middle + _FALLS[best]
+        below, above = (logs[frames, track + way * _BESIDE].mean(axis=0) for way in (-1, 1))
+        before = logs[np.maximum(frames - _EARLIER, 0), track].mean(axis=0)
+        background = np.maximum(np.mean([below, above, before], axis=2).max(axis=0), 0)
+        # What lifts the background is often one sound on all channels, and scatters as one.
+        lifted = 10 ** (self.contrast_db / 10) * np.expm1(background)
+        margins = np.exp(height) / np.maximum(least * np.exp(background), lifted)
         # A level ridge through the same point is a tone or a ship's line.
-        steady = logs[frames, pitch + _EDGE].mean()
-        background = max(0.0, beside[:3].mean(), beside[3:].mean())
-        margin = float(np.exp(means[best] - background)) / least
-        if margin < 1 or steady > means[best] - 0.3:
-            return None
-        floor = max(np.exp(background) * (1 + least) / 2, np.exp(means[best]) / 12)
-        first, top = _followed(seen.power, at, pitch, -1, _SLOPES[best], floor)
-        last, bottom = _followed(seen.power, at, pitch, 1, _SLOPES[best], floor)
+        margins[logs[frames, middle].mean(axis=1) > height - 0.3] = 1e-3
+        # A sweep is narrow for most of its length. Pulses that happen to line up are not.
+        narrow = logs[frames, track] - np.maximum(below, above) > np.log(least) / 2
+        margins[narrow.sum(axis=1) < len(_STEPS) - 2] = 1e-3
+        return np.array(_SLOPES)[best], np.exp(height), margins
+
+    def _sweep(
+        self, seen: Whitened, peak: tuple[int, int], slope: float, floor: float, margin: float
+    ) -> Call | None:
+        lowest = int(np.searchsorted(seen.hz, self.low_hz - seen.step_hz))
+        power, at, pitch = seen.power[:, lowest:], peak[0], peak[1] - lowest
+        hz = seen.hz[lowest:]
+        first, top = _followed(power, at, pitch, -1, slope, floor)
+        last, bottom = _followed(power, at, pitch, 1, slope, floor)
         if not self.shortest_s <= (last - first) * seen.hop_s <= self.longest_s:
             return None
         if (top - bottom + 0.01) * seen.step_hz < self.least_fall_hz:
@@ -84,10 +105,10 @@ class DCalls:
         return Call(
             float(seen.times_s[first]),
             float(seen.times_s[last]),
-            float(seen.hz[bottom]) - 1,
-            float(seen.hz[top]) + 1,
-            float(seen.hz[pitch]),
-            margin,
+            float(hz[bottom]) - 1,
+            float(hz[top]) + 1,
+            float(hz[pitch]),
+            float(margin),
         )
 
 

@@ -17,7 +17,7 @@ from .bearing import measured
 from .blue_spectrogram import Whitened, near_core, once, running_mean, summits, whitened
 from .tile import TILE_S, Tile, Tiling
 
-THRESHOLD = 0.7
+THRESHOLD = 0.6
 LONGEST_S = 100.0
 _LEAST_SAMPLES = 16
 _OVERLAP = 4
