@@ -13,6 +13,7 @@ from .detector import Detector
 from .earthquakes import Earthquakes
 from .fin_whales import FinWhales
 from .glitches import Glitches
+from .ships import Ships
 from .short_events import ShortEvents
 
 ENVIRONMENTS = get_args(Environment)
@@ -30,6 +31,7 @@ class TagSettings:
     short_events: ShortEvents = _detector(ShortEvents, "ocean")
     blue_whales: BlueWhales = _detector(BlueWhales, "ocean")
     earthquakes: Earthquakes = _detector(Earthquakes, "ocean", "land", "glacier")
+    ships: Ships = _detector(Ships, "ocean")
     airguns: Airguns = _detector(Airguns, "ocean")
     glitches: Glitches = _detector(Glitches, "ocean", "land", "glacier")
 

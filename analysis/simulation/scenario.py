@@ -20,6 +20,7 @@ from .sources.fin_whales import FinWhale
 from .sources.glitches import Glitches
 from .sources.ships import Ship
 from .sources.short_events import ShortEvents
+from .sources.tremor import Tremor
 
 _SOURCE_TABLES = (
     "fin_whale",
@@ -30,6 +31,7 @@ _SOURCE_TABLES = (
     "distant_earthquake",
     "airgun",
     "glitches",
+    "tremor",
 )
 
 
@@ -86,6 +88,7 @@ class Scenario:
     distant_earthquake: tuple[DistantEarthquake, ...] = ()
     airgun: tuple[Airgun, ...] = ()
     glitches: tuple[Glitches, ...] = ()
+    tremor: tuple[Tremor, ...] = ()
 
     def __post_init__(self) -> None:
         check_ranges(self, "", duration_s=(1, LONGEST_S), rate_hz=(1, 2000), seed=(0, 2**32 - 1))
