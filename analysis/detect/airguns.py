@@ -139,16 +139,22 @@ def _rise(
     tile: Tile, low_hz: float, high_hz: float, times_s: np.ndarray, sound: np.ndarray
 ) -> np.ndarray:
     """A band's power over its usual power, on the hydrophone or the seismometer if more."""
-    data, rate_hz = tile.analytic(low_hz, high_hz, whiten=True)
+    # Not whitened: that filter rings, and a great earthquake would bury the shots before it.
+    data, rate_hz = tile.analytic(low_hz, high_hz)
     power = power_of(data)
     sensors = [power[0], power[1:].mean(axis=0)] if P in tile.rows and tile.moving else []
     at = (times_s * rate_hz).astype(int).clip(max=power.shape[1] - 1)
     rises = []
     for sensor in sensors or [power.mean(axis=0)]:
         smooth = centred_mean(sensor, round(0.4 * rate_hz))[at]
-        usual = earlier_median(np.where(sound, smooth, np.nan)[::5], 60, 10, 10)
-        usual = np.repeat(np.where(np.isinf(usual), 1, usual), 5)[: len(smooth)]
-        rises.append(smooth / np.maximum(usual, 0.5))
+        usual = earlier_median(np.where(sound, smooth, np.nan)[::5], 60, 20, 10)
+        # Where nothing comes before, as at a record's start, the next known level serves.
+        known = np.flatnonzero(np.isfinite(usual))
+        if len(known):
+            usual = usual[
+                known[np.searchsorted(known, np.arange(len(usual))).clip(max=len(known) - 1)]
+            ]
+        rises.append(smooth / (np.repeat(usual, 5)[: len(smooth)] + 1e-10 * smooth.max() + 1e-37))
     return np.max(rises, axis=0)
 
 

@@ -19,6 +19,8 @@ LOCAL_RATE_HZ = 20.0
 _LOCAL_HZ = (1.5, 13.0)  # above the microseism and below the lowest whales
 _DISTANT_HZ = (0.5, 2.0)
 _QUIET = 2.0  # times the noise's power: where an earthquake begins and ends
+_FAINTEST_P = 3e-4  # of the peak's power; anything fainter is another sound, or filter ringing
+_MOST_S = 50.0  # S over P, in power: a greater jump is another, larger earthquake
 _S_WAIT_S = 10.0
 _SAME_ONSET_S = 20.0
 
@@ -77,9 +79,9 @@ class Earthquakes:
 
     def _local(self, tile: Tile) -> Iterator[Shock]:
         low_hz, high_hz = _LOCAL_HZ[0], min(_LOCAL_HZ[1], 0.45 * tile.rate_hz)
-        for start_s, end_s, rise in _bursts(
-            tile, low_hz, high_hz, 1.0, self.threshold, self.shortest_s
-        ):
+        # Through water alone an earthquake is drawn out, and knocks on the mooring are common.
+        shortest_s = self.shortest_s * (1 if tile.moving else 2)
+        for start_s, end_s, rise in _bursts(tile, low_hz, high_hz, 1.0, self.threshold, shortest_s):
             hz, rises = _rise_by_hertz(tile, start_s, end_s, low_hz, high_hz)
             # Tremor and ships raise a line or two; an earthquake raises the band.
             if np.mean(rises > max(1.5, 0.02 * rises.max())) < 0.4 and np.median(rises) < 4:
@@ -127,16 +129,20 @@ def _bursts(
     sound = tile.sound((np.arange(len(power)) + 0.5) * step_s, 1.5 + scale_s / 2)
     power[~sound] = 0
     sta = centred_mean(power, 4)
-    before = earlier_median(np.where(sound, sta, np.nan), 120, 20, 4) + 1e-6
+    before = earlier_median(np.where(sound, sta, np.nan), 120, 20, 4) + 1e-12
     done = 0
-    for trigger, _ in runs(sta > threshold * before):
+    triggers = [(at, before[at]) for at, _ in reversed(runs(sta > threshold * before))]
+    while triggers:
+        trigger, noise = triggers.pop()
         if trigger < done:
             continue
-        noise = before[trigger]
         earliest = max(trigger - 120, done)
         loud = runs(sta[earliest : trigger + 1] > _QUIET * noise, 4)
         first = earliest + loud[-1][0]
         stop = trigger + runs(sta[trigger:] > _QUIET * noise, 6)[0][1]
+        if larger := _larger_shock(sta[first:stop]):
+            triggers.append((first + larger, noise))
+            stop = first + larger - 4
         body = np.maximum(power[first:stop] - noise, 0)
         total = np.cumsum(body)
         early, middle, late = np.searchsorted(total, total[-1] * np.array([0.1, 0.5, 0.95]))
@@ -145,16 +151,28 @@ def _bursts(
         fading = sta[stop - max((stop - first) // 4, 1) : stop].mean() < 0.45 * peak
         # What stays loud is the new background, and must not hide the earthquakes within it.
         steady = stop - first > 240 and np.median(sta[first:stop]) > 0.15 * peak
-        done = trigger + 1 if steady else stop
+        done = first + larger if larger else trigger + 1 if steady else stop
         brief = (stop - first) * step_s < shortest_s or (late - early) * step_s < shortest_s / 2
         if steady or brief or not (cut or (fading and middle < 0.85 * len(body))):
             continue
         # The running mean rises early, so take the first of its blocks that is itself loud.
-        first += int(np.argmax(power[first : first + 8] > max(3 * noise, 0.02 * sta[first + 1])))
+        first += int(np.argmax(power[first:stop] > max(3 * noise, _FAINTEST_P * peak)))
         start_s, end_s = first * step_s, stop * step_s
         inside = start_s < tile.core_s[1] and end_s > tile.core_s[0]
         if inside and tile.clear(start_s - 2 * scale_s, start_s + shortest_s):
             yield start_s, end_s, peak / float(noise)
+
+
+def _larger_shock(sta: np.ndarray) -> int:
+    """Where a far larger earthquake breaks into this one's coda, or else 0."""
+    peak = int(sta.argmax())
+    if peak < 40:
+        return 0
+    jumps = np.flatnonzero(sta[40 : peak + 1] > 15 * sta[34 : peak - 5]) + 40
+    for at in jumps.tolist():
+        if sta[peak] > _MOST_S * np.quantile(sta[: at - 4], 0.9):
+            return at
+    return 0
 
 
 def _rise_by_hertz(
@@ -186,7 +204,7 @@ def _joined(shocks: list[Shock]) -> list[Shock]:
     joined: list[Shock] = []
     for shock in sorted(shocks, key=lambda one: one.event.start):
         last = joined[-1] if joined else None
-        wait_s = _S_WAIT_S if last and shock.rise > last.rise else 0
+        wait_s = _S_WAIT_S if last and last.rise < shock.rise < _MOST_S * last.rise else 0
         if last is None or shock.event.start > last.event.end + wait_s:
             joined.append(shock)
             continue

@@ -15,7 +15,7 @@ from .tile import Tile
 _BLOCK = 32
 _CORE = 4  # samples on each side that hold a spike once filters have smeared it
 _AROUND = 64
-_PULSE_HZ = 2.0
+_PULSE_HZ = 3.0
 _WAVES_RESOLVED_HZ = 20.0  # below this rate a nearby earthquake also lasts only a few samples
 
 
@@ -55,7 +55,9 @@ class Glitches:
 
     def _faults(self, tile: Tile, unmix: np.ndarray, high_hz: float) -> Iterator[Event]:
         data, rate_hz = tile.waveform(high_hz)
-        jumps = np.diff(data, axis=1)
+        full_rate = high_hz == tile.rate_hz
+        # At a low rate the microseism would hide a pulse, so it is differenced away.
+        jumps = np.diff(data, 1 if full_rate else 2, axis=1)
         blocks = jumps.shape[1] // _BLOCK
         probes = np.arange(0, jumps.shape[1], max(jumps.shape[1] // 2000, 1))
         probes = probes[tile.sound(probes / rate_hz)]
@@ -64,12 +66,9 @@ class Glitches:
         usual = 1.48 * np.median(np.abs(jumps[:, probes]), axis=1)
         suspect = np.zeros(blocks, bool)
         for row in tile.rows:
-            suspect[
-                np.flatnonzero(
-                    np.abs(jumps[row, : blocks * _BLOCK]) > 0.7 * self.threshold * usual[row]
-                )
-                // _BLOCK
-            ] = True
+            tops = np.maximum.reduceat(np.abs(jumps[row]), np.arange(blocks) * _BLOCK)
+            around = np.maximum(np.roll(tops, 2), np.roll(tops, -2))
+            suspect |= tops > np.maximum(0.7 * self.threshold * usual[row], 3 * around)
         spread = 1.48 * np.median(np.abs(unmix @ jumps[:, probes]), axis=1, keepdims=True)
         live = spread[:, 0] > 0
         scaled = unmix[live] / spread[live]
@@ -83,7 +82,7 @@ class Glitches:
             if not _AROUND <= at < jumps.shape[1] - _AROUND:
                 continue
             near = scaled @ jumps[:, at - _AROUND : at + _AROUND + 1]
-            if judged := self._judge(near, channel, rate_hz == tile.rate_hz, rate_hz):
+            if judged := self._judge(near, channel, full_rate, rate_hz):
                 kind, size = judged
                 half_s = max(_CORE / rate_hz, 0.05)
                 yield Event(
@@ -116,4 +115,4 @@ class Glitches:
         if full_rate and sharp and (alone or rate_hz >= _WAVES_RESOLVED_HZ or not len(others)):
             return "step" if abs(own.sum()) > 0.5 * np.abs(own).max() else "spike", size
         turns = np.count_nonzero(np.diff(np.sign(own[np.abs(own) > 0.25 * np.abs(own).max()])))
-        return ("pulse", size) if alone and turns <= 2 else None
+        return ("pulse", size) if alone and turns <= (2 if full_rate else 3) else None

@@ -14,6 +14,7 @@ from .bearing import excerpt, measured
 from .sta_lta import centred_mean, delayed, extent, margin_score, power_of, runs, trailing_mean
 from .tile import P, Tile
 
+_BELOW_WHALES_HZ = 13.0
 _EDGE = 0.1  # of the peak's power: where an event begins and ends
 _CODA = 0.03  # of the peak's power: more than this afterwards is an earthquake's coda
 _HEARD = 0.25  # a hydrophone that rises by this share of the seismometer's rise hears water
@@ -55,11 +56,23 @@ class ShortEvents:
     def scan(self, tile: Tile) -> list[Event]:
         if not tile.moving:
             return []
-        found = self._published(tile) if self.method == "franek" else self._whitened(tile)
-        return list(found)
+        if self.method == "franek":
+            return list(self._published(tile))
+        top_hz = min(self.high_hz, 0.48 * tile.rate_hz)
+        found = list(self._whitened(tile, top_hz, self.threshold))
+        if 2 * self.low_hz < _BELOW_WHALES_HZ < 0.75 * top_hz:
+            # A song hides events in the whole band. Half the band is noisier: ask twice as much.
+            found += self._whitened(tile, _BELOW_WHALES_HZ, 2 * self.threshold)
+        return found
 
     def finish(self, findings: Sequence[Event]) -> list[Event]:
-        return list(findings)
+        kept: list[Event] = []
+        for event in sorted(findings, key=lambda event: event.start):
+            if self.method == "franek" or not kept or event.start > kept[-1].end:
+                kept.append(event)
+            elif (event.score or 0) > (kept[-1].score or 0):
+                kept[-1] = event
+        return kept
 
     def _published(self, tile: Tile) -> Iterator[Event]:
         motion, rate_hz = franek.band_passed(tile, self.low_hz, self.high_hz)
@@ -85,8 +98,7 @@ class ShortEvents:
             )
             yield measured(tile, event, from_above=high)
 
-    def _whitened(self, tile: Tile) -> Iterator[Event]:
-        top_hz = min(self.high_hz, 0.48 * tile.rate_hz)
+    def _whitened(self, tile: Tile, top_hz: float, threshold: float) -> Iterator[Event]:
         data, rate_hz = tile.analytic(self.low_hz, top_hz, whiten=True)
         power = power_of(data)
         motion = power[-len(tile.moving) :].mean(axis=0)
@@ -94,34 +106,34 @@ class ShortEvents:
         longest = round(self.longest_s * rate_hz) + short
         sta = centred_mean(motion, short)
         # The long window ends before the event, and a chance lull must not lower the bar.
-        usual = np.median(sta[::16][tile.sound(np.arange(0, len(sta), 16) / rate_hz)].tolist() or 1)
-        lta = np.maximum(delayed(trailing_mean(motion, long), 2 * short), max(usual, 1e-6))
+        probes = sta[::16][tile.sound(np.arange(0, len(sta), 16) / rate_hz)]
+        usual = float(np.median(probes)) if len(probes) else 1.0
+        lta = np.maximum(delayed(trailing_mean(motion, long), 2 * short), max(usual, 1e-12))
         done = 0
-        for first, stop in runs(sta > self.threshold * lta, short):
+        for first, stop in runs(sta > threshold * lta, short):
             if first < done:
                 continue
             peak = first + int(sta[first : max(stop, first + longest)].argmax())
             noise, rise = float(lta[first]), float(sta[peak] - lta[first])
-            begin, done = extent(sta, peak, noise + max(_EDGE * rise, noise), 2 * longest)
-            start_s, end_s = begin / rate_hz, done / rate_hz
-            if done - begin > longest or not self._usable(tile, start_s, end_s):
+            begin, end = extent(sta, peak, noise + max(_EDGE * rise, noise), 2 * longest)
+            start_s, end_s = begin / rate_hz, end / rate_hz
+            if end - begin > longest or not self._usable(tile, start_s, end_s):
                 continue
-            after = motion[done + short : done + short + long].mean()
-            if (
-                after > 1.5 * noise + _CODA * rise
-                or motion[begin - long : begin].mean() > 3 * noise
-            ):
+            after = motion[end + short : end + short + long].mean()
+            before = motion[begin - long : begin].mean()
+            if after > 1.5 * noise + _CODA * rise or before > 3 * noise + _CODA / 3 * rise:
                 continue
             if P in tile.rows:
-                heard = power[0, begin:done].mean() - power[0, begin - long : begin].mean()
-                if heard > max(_HEARD * motion[begin:done].mean(), 3):
+                heard = power[0, begin:end].mean() - power[0, begin - long : begin].mean()
+                if heard > max(_HEARD * motion[begin:end].mean(), 3):
                     continue
+            done = end
             low_hz, high_hz = self._band(tile, start_s, end_s, top_hz)
             event = Event(
                 start=tile.start + start_s,
                 end=tile.start + end_s,
                 label="short_event",
-                score=margin_score(1 + rise / noise, self.threshold),
+                score=margin_score(1 + rise / noise, threshold),
                 low_hz=low_hz,
                 high_hz=high_hz,
                 detector="sta_lta",

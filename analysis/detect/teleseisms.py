@@ -88,7 +88,7 @@ def _trains(
     power = frames[:, 0] / (frames[:, 0].mean(axis=1, keepdims=True) + 1e-37)
     smooth = np.array([centred_mean(band, _SMOOTH) for band in power])
     noise = np.array([_noise(band) for band in power])
-    done = 0
+    done = last_stop = 0
     for trigger, _ in runs((smooth > threshold * noise).any(axis=0)):
         if trigger < done:
             continue
@@ -105,8 +105,14 @@ def _trains(
         raw = power[band, earliest + first : done] / noise[band, trigger]
         if (raw > max(threshold / 2, 0.03 * raw.max())).sum() * FRAME_S < _SHORTEST_S:
             continue
+        # Only a great earthquake rings for hours. Otherwise the background rose, as with a tide.
+        if (stop - first) * FRAME_S > _LONGEST_S / 2 and np.median(ratio[first:stop]) > rise / 300:
+            done = trigger + _SMOOTH
+            continue
         sharp = (power[:, span] / noise[:, trigger, None]).max(axis=0)[first:stop]
         first += earliest + int(np.argmax(sharp > max(threshold / 2, 0.1 * sharp[:_SMOOTH].max())))
+        peak_at = done - len(raw) + int(peak)
+        first = _first_arrival(power, max(peak_at - _P_LEAD_S // FRAME_S, last_stop), first)
         event = Event(
             start=float(times[first]),
             end=float(times[done - 1]) + FRAME_S,
@@ -119,7 +125,21 @@ def _trains(
             detector=DETECTOR,
         )
         event = _with_rayleigh_bearing(event, frames[..., first:done], reference)
-        yield Train(event, float(times[done - len(raw) + peak]))
+        # Currents also shake a station, so a weak train must move as a Rayleigh wave does.
+        if event.bearing_deg is not None or rise > 4 * threshold:
+            last_stop = done
+            yield Train(event, float(times[peak_at]))
+
+
+def _first_arrival(power: np.ndarray, earliest: int, first: int) -> int:
+    """The frame of a sudden, lasting rise ahead of the train, which is P; or else `first`."""
+    for at in range(max(earliest, 4), first):
+        before = power[:, max(at - 2 * _SMOOTH, 0) : at - 1].mean(axis=1)
+        lasting = np.median(power[:, at:first], axis=1) > 5 * before
+        if (lasting & (power[:, at] > 30 * before)).any():
+            onset = power[:, at : at + _SMOOTH].sum(axis=0)
+            return at + int(np.argmax(onset > 0.25 * onset.max()))
+    return first
 
 
 def _noise(power: np.ndarray) -> np.ndarray:
@@ -127,6 +147,8 @@ def _noise(power: np.ndarray) -> np.ndarray:
     noise = earlier_median(power, _NOISE_FRAMES, 5, 15)
     start = power[:_NOISE_FRAMES]
     noise[: len(start)] = earlier_median(start, _NOISE_FRAMES, 5)
+    # Records often begin with a taper, which is not the noise.
+    noise[: len(start)] = np.maximum(noise[: len(start)], np.quantile(start, 0.2))
     return noise / math.log(2) + 1e-12
 
 
