@@ -4,16 +4,21 @@ from pathlib import Path
 
 import obspy
 
-from ..analysis import open_record, simulate
+from ..analysis import open_record, simulate, write_catalogue
+from ..analysis.detect.tagging import Search, survey
 from ..analysis.files.outputs import check_outputs
 from ..analysis.notices import quietly
-from ..sonify import convert, render
+from ..scenes import plot_overview
+from ..sonify import RenderSettings, convert, load_preset, render
 
 KONGSBERG = Path(obspy.__file__).parent / "io/seisan/tests/data/2001-01-13-1742-24S.KONO__004"
 
 FILES = {
     "simulated-ocean-headphones.wav": "Simulated: an hour on the seafloor, for headphones.",
     "simulated-ocean.wav": "Simulated: the same whales, ship and earthquakes in ambiX.",
+    "simulated-events.csv": "Simulated: what `tag` finds in that hour, with bearings.",
+    "simulated-overview.png": "Simulated: those events under the hour's spectrogram.",
+    "simulated-skim-headphones.wav": "Simulated: the hour in 30 s, slowing for the events.",
     "kongsberg-earthquake.wav": "Real: El Salvador's 2001 earthquake at Kongsberg, in ambiX.",
 }
 
@@ -22,13 +27,19 @@ def make_demo(folder: Path, *, force: bool) -> dict[Path, str]:
     """Fill `folder`, and return what each file is, with the one to open first at the head."""
     files = {folder / name: what for name, what in FILES.items()}
     check_outputs(files, force=force)
-    headphones, ocean, quake = files
+    headphones, ocean, catalogue, overview, skim, quake = files
     with quietly():  # the sidecars keep the notes
         made = simulate("ocean-hour", folder / "simulated-records", force=force)
         record = open_record(made.waveforms, inventory=made.inventory)
-        render(record, ocean, preset="whales", speed=60, band_hz=(3, 110), pitch=24, force=force)
+        events, spectrogram = survey(record, Search.plan(record), with_spectrogram=True)
+        write_catalogue(events, catalogue, force=force)
+        if spectrogram:
+            plot_overview(events, spectrogram, overview, title="A simulated hour", force=force)
+        sound = load_preset("whales").overridden(band_hz=(3, 110), pitch=24)
+        render(record, ocean, sound, speed=60, events=events, force=force)
         convert(ocean, headphones, format="binaural", force=force)
-        render(
-            KONGSBERG, quake, speed=400, pitch=6000, w="rayleigh", normalize="window", force=force
-        )
+        sound = sound.overridden(skim=True, duration_s=30)
+        render(record, skim, sound, events=events, format="binaural", force=force)
+        sound = RenderSettings(speed=400, pitch=6000, w="rayleigh", normalize="window")
+        render(KONGSBERG, quake, sound, force=force)
     return files | {made.folder: "Simulated: the records of that hour, and their truth."}

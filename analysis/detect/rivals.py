@@ -17,6 +17,8 @@ OUTRANKED_BY = {
     "short_event": ("airgun", "glitch", "blue_whale", "fin_whale", "earthquake"),
 }
 _SLACK_S = 0.3
+_P_WAVE_S = 60
+_APART_DEG = 20
 
 
 def settled(events: Iterable[Event]) -> list[Event]:
@@ -45,7 +47,19 @@ def unexplained(events: Iterable[Event], rivals: Iterable[Event]) -> list[Event]
 
 
 def _covers(rival: Event, event: Event) -> bool:
+    if rival.kind == "teleseism" and event.start - rival.start > _P_WAVE_S:
+        return False  # the rest of its row is surface waves, far below any other sound
+    if event.label.endswith("whale") and _from_elsewhere(rival, event):
+        return False
     shared_s = min(rival.end + _SLACK_S, event.end) - max(rival.start - _SLACK_S, event.start)
     low = max(rival.low_hz or 0, event.low_hz or 0)
     high = min(rival.high_hz or float("inf"), event.high_hz or float("inf"))
     return shared_s >= event.duration_s / 2 and low < high
+
+
+def _from_elsewhere(rival: Event, event: Event) -> bool:
+    """Two animals calling at once are two sounds."""
+    if rival.bearing_deg is None or event.bearing_deg is None:
+        return False
+    turn = 180 if rival.ambiguous or event.ambiguous else 360
+    return abs((rival.bearing_deg - event.bearing_deg + turn / 2) % turn - turn / 2) > _APART_DEG

@@ -28,9 +28,7 @@ def read_text(path: Path) -> str:
             continue
         if "\0" not in text:
             if encoding == "cp1252":
-                warn(
-                    f"{path} is read as Western Windows text. If names look wrong, save it as UTF-8."
-                )
+                warn(f"{path} is read as Western Windows text. If that is wrong, save it as UTF-8.")
             return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise AmbiseisError(f"{path} is not a text file. Save it as UTF-8 text.")
 
