@@ -118,7 +118,7 @@ def _best_sweeps(logs: np.ndarray, least: float) -> np.ndarray:
     level = np.zeros(inner.shape, np.float32)
     at, pitch = np.divmod(np.flatnonzero(inner > least), inner.shape[1])
     cells, flat = (at + _HALF) * logs.shape[1] + pitch + _EDGE, logs.ravel()
-    sums = [sum(flat[cells + step] for step in row) for row in _STEPS * logs.shape[1] + _FALLS]
+    sums = [flat[cells + row[:, None]].sum(axis=0) for row in _STEPS * logs.shape[1] + _FALLS]
     level[at, pitch] = np.max(sums, axis=0) / len(_STEPS)
     return level
 
