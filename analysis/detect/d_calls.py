@@ -18,6 +18,7 @@ _EDGE = 14  # bins of padding, for the steepest sweep and its flanks
 _BESIDE = np.array([4, 5, 6])[:, None, None]  # bins
 _EARLIER = np.array([5, 8, 11])[:, None, None]  # frames
 _ECHO_S = 1.0
+_MEAN_OVER_LOG = 1.5  # the mean power of noise over its (clipped) geometric mean
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,7 +82,7 @@ class DCalls:
         before = logs[np.maximum(frames - _EARLIER, 0), track].mean(axis=0)
         background = np.maximum(np.mean([below, above, before], axis=2).max(axis=0), 0)
         # What lifts the background is often one sound on all channels, and scatters as one.
-        lifted = 10 ** (self.contrast_db / 10) * np.expm1(background)
+        lifted = 10 ** (self.contrast_db / 10) * (_MEAN_OVER_LOG * np.exp(background) - 1)
         margins = np.exp(height) / np.maximum(least * np.exp(background), lifted)
         # A level ridge through the same point is a tone or a ship's line.
         margins[logs[frames, middle].mean(axis=1) > height - 0.3] = 1e-3
