@@ -72,9 +72,10 @@ def main(figure_path: Path, first_seed: int) -> None:
             found = alone(record, detector, labels)
             hits, errors = scored(found, made.truth, record.start)
             recalls[name].append(100 * hits / len(made.truth))
+            median = np.median(errors) if errors else np.nan
             print(
-                f"{snr_db:3} dB {name:21} {hits:3} of {len(made.truth)}, {len(found) - hits} false, "
-                f"median bearing error {np.median(errors) if errors else np.nan:.1f}°"
+                f"{snr_db:3} dB {name:21} {hits:3} of {len(made.truth)}, "
+                f"{len(found) - hits} false, median bearing error {median:.1f}°"
             )
     figure = Figure(figsize=(6, 3.4), layout="constrained")
     axes = figure.subplots()

@@ -43,8 +43,9 @@ def swells(tile: Tile, intervals_s: tuple[float, float], threshold: float) -> li
     found = []
     for number, window in enumerate(windows):
         band, line = np.unravel_index((lines[:, number] * allowed).argmax(), lines[:, 0].shape)
+        line = _fundamental(lines[band, number] * allowed, int(line))
         strength = float(lines[band, number, line])
-        if strength < threshold or _overtone(lines[band, number], int(line)):
+        if strength < threshold or _overtone(lines[band, number], line):
             continue
         if not _repeats(loudness[band, number], 1 / hz[line]):
             continue
@@ -54,10 +55,11 @@ def swells(tile: Tile, intervals_s: tuple[float, float], threshold: float) -> li
         # Airguns and swell keep time too, but not in this band alone.
         if flanks[:, number, line].max() > max(strength / 4, 5):
             continue
+        low, high = bands[band]
         for second in _peaks(loudness[band, number], 1 / hz[line]):
             time_s = window[second] + 0.5
             if tile.owns(time_s) and tile.clear(time_s - 2, time_s + 2):
-                found.append(Swell(float(time_s), *bands[band], float(1 / hz[line]), strength))
+                found.append(Swell(float(time_s), low, high, float(1 / hz[line]), strength))
     return found
 
 
@@ -78,6 +80,14 @@ def _lines(loudness: np.ndarray) -> np.ndarray:
     return power[..., : _PADDED // 4] / (np.repeat(floor, 8, axis=-1) + 1e-30)
 
 
+def _fundamental(lines: np.ndarray, line: int) -> int:
+    """Short pulses can put their strongest line at two or three times their rate."""
+    for first in (round(line / 3) - 2, round(line / 2) - 2):
+        if first > 0 and lines[first : first + 5].max() > 0.5 * lines[line]:
+            return first + int(lines[first : first + 5].argmax())
+    return line
+
+
 def _overtone(lines: np.ndarray, line: int) -> bool:
     """Whether a slower rhythm, such as a blue whale's, explains this one."""
     below = (round(line * part) for part in (1 / 2, 1 / 3, 2 / 3, 3 / 2))
@@ -95,7 +105,7 @@ def _repeats(loudness: np.ndarray, interval_s: float) -> bool:
 def _peaks(loudness: np.ndarray, interval_s: float) -> list[int]:
     """The loudest second near each beat, where the beat and two near it are heard."""
     seconds = np.arange(len(loudness))
-    phase = np.angle(loudness @ np.exp(2j * np.pi * seconds / interval_s)) / (2 * np.pi) % 1
+    phase = float(np.angle(loudness @ np.exp(2j * np.pi * seconds / interval_s))) / (2 * np.pi) % 1
     smooth = ndimage.gaussian_filter1d(loudness, interval_s / 10)
     reach = round(interval_s / 5)
     beats = np.round(np.arange(phase * interval_s, len(loudness) - 1, interval_s)).astype(int)
@@ -104,7 +114,9 @@ def _peaks(loudness: np.ndarray, interval_s: float) -> list[int]:
         [a + smooth[a : b + reach + 1].argmax() for a, b in zip(starts, beats, strict=True)]
     )
     chance = np.diff(loudness).std() / (4 * np.pi**0.5 * interval_s / 10) ** 0.5
-    heard = smooth[peaks] > 2.0 * chance
+    half = round(interval_s / 2)
+    between = smooth.take([beats - half, beats + half], mode="clip").mean(axis=0)
+    heard = smooth[peaks] - between > 2.8 * chance
     if len(peaks) < _LEAST_BEATS:
         return []
     peaks = peaks[heard & (np.convolve(heard, np.ones(5), "same") >= 3)]

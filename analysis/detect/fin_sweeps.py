@@ -80,7 +80,7 @@ class Match(NamedTuple):
 
 def stepped_power(series: Series, step_s: float) -> np.ndarray:
     """Mean power over the rows, in steps from the tile's start."""
-    parts = series.data.view(series.data.real.dtype)
+    parts = series.data.astype(np.complex64, copy=False).view(np.float32)
     squares = np.einsum("ij,ij->j", parts, parts)
     count = int(series.data.shape[1] / series.rate_hz / step_s)
     edges = 2 * np.round(np.arange(count + 1) * step_s * series.rate_hz).astype(int)
@@ -107,7 +107,7 @@ def matches(tile: Tile, call: CallType) -> list[Match]:
     frames = np.diff(frames, prepend=frames[..., :1]) * _taper(size, size // 6)
     spectra = rfft(frames) * gain.astype("f4")
     first, count = round(call.matched_hz[0] * frame_s), round(np.ptp(call.matched_hz) * _FRAME_S)
-    band = np.zeros((*spectra.shape[:2], count), np.complex64)
+    band: np.ndarray = np.zeros((*spectra.shape[:2], count), np.complex64)
     held = spectra[..., first : first + count]
     band[..., : held.shape[2]] = held / np.sqrt(background)[:, None, None]
     found = []

@@ -16,6 +16,7 @@ from .songs import grouped, in_rhythm
 from .tile import Tile
 
 _LEAST_LEAD = 1.2
+_LEAST_LEAD_IN_SONG = 0.7
 _LEAST_MARGIN = 12.0  # the log-likelihood ratio of the sweep to anything else
 _LEAST_SHARE = 0.25
 _MOST_SPILL = 0.15
@@ -91,12 +92,13 @@ class FinWhales:
         kept = np.array([one.evidence == "sweep" for one in pulses], bool)
         kept[~kept] = in_rhythm(times, times[~kept], self._intervals_s)
         calls = [one for one, keep in zip(pulses, kept, strict=True) if keep]
-        heard = np.append(times[kept], np.inf)
+        heard = times[kept]
         calls += [
             one
             for one in twenty
             if one.evidence == "swell"
-            and heard[np.searchsorted(heard, one.event.start - _SMEAR_S)] > one.event.end + _SMEAR_S
+            and not _count_near(heard, one.event.middle, 1.5 * _SMEAR_S)
+            and _count_near(heard, one.event.middle, 2 * self.longest_interval_s) < 3
         ]
         calls.sort(key=lambda finding: finding.event.middle)
         return [
@@ -111,7 +113,9 @@ class FinWhales:
             return None
         sweeps = match.lead >= _LEAST_LEAD and match.strength * (1 - 1 / match.lead) > _LEAST_MARGIN
         alone = sweeps and surprise >= self.threshold
-        if match.share < _LEAST_SHARE or not (alone or (call is TWENTY and match.lead >= 0.85)):
+        if match.share < _LEAST_SHARE or not (
+            alone or (call is TWENTY and match.lead >= _LEAST_LEAD_IN_SONG)
+        ):
             return None
         middle = tile.start + match.time_s
         event = Event(
@@ -143,6 +147,11 @@ class FinWhales:
 def _surprise(energy: float, channels: int) -> float:
     """-ln of the chance that noise, gamma distributed, gives this much energy."""
     return energy - math.log(sum(energy**k / math.factorial(k) for k in range(channels)))
+
+
+def _count_near(times: np.ndarray, time: float, reach_s: float) -> int:
+    first, stop = np.searchsorted(times, [time - reach_s, time + reach_s])
+    return int(stop - first)
 
 
 def _middles(findings: Sequence[Finding]) -> np.ndarray:
