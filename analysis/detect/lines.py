@@ -103,7 +103,7 @@ def _peaks(power: np.ndarray, step_hz: float, least: float, block: int, sensor: 
 def _fixes(
     tile: Tile, spectra: np.ndarray, power: np.ndarray, bins: np.ndarray, times: np.ndarray
 ) -> Iterator[Fix]:
-    beside = np.clip(bins[:, None] + [-5, 5], 0, power.shape[2] - 1)
+    beside = np.clip(bins[:, None] + [-5, 5], 0, power.shape[2] - 1).astype(int)
     noise = power[:, :, beside].mean(axis=1, dtype=float).min(axis=2) + 1e-60
     excess = (power[:, :, bins].mean(axis=1) / noise).max(axis=0) / _MOST_WEIGHT
     chosen = spectra[:, :, bins].astype(complex) / np.sqrt(np.maximum(excess, 1))

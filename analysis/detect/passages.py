@@ -9,17 +9,27 @@ from .lines import BLOCK_S, LINE, Fix, follow, smoothed
 
 _LEAST_EDGE_DB = 7.0  # a shaft's line is narrower than a resonance or a chorus
 _VALLEY_DB = 12.0
+_PLATEAU_S, _PLATEAU_DB = 2400, 1.5
+_STRAY_DEG = 60.0
 _MOST_FIXES = 60
 
 
 def swelling_picks(lines: np.ndarray, swell_db: float) -> np.ndarray:
     """One sensor's picks on narrow lines whose level changes, as an instrument's does not."""
     kept = [
-        track
+        _over_plateau(track, swell_db)
         for track in follow(lines, slack_hz=0.05, drift=0.005, skip=2, least=3)
         if np.percentile(track["edge"], 60) >= _LEAST_EDGE_DB and _swell_db(track) >= swell_db
     ]
     return np.concatenate([np.empty(0, LINE), *kept])
+
+
+def _over_plateau(track: np.ndarray, swell_db: float) -> np.ndarray:
+    """Of a line that mostly holds one level, only what a passing ship adds to it."""
+    low, middle = np.percentile(track["db"], [10, 50])
+    if len(track) * BLOCK_S < _PLATEAU_S or middle - low > _PLATEAU_DB:
+        return track
+    return track[smoothed(track["db"]) >= middle + swell_db]
 
 
 def _swell_db(track: np.ndarray) -> float:
@@ -80,7 +90,13 @@ def course(fixes: Sequence[Fix]) -> tuple[np.ndarray, np.ndarray]:
     one_sided = 2 * len(sure) >= len(fixes)
     used = sure if one_sided else fixes
     times, raw = np.array([(fix.time, fix.bearing.bearing_deg) for fix in used]).T
-    degrees = np.unwrap(raw, period=360 if one_sided else 180)
+    period = 360 if one_sided else 180
+    # A minute in which something else was louder agrees with neither neighbour.
+    turns = np.abs((np.diff(raw) + period / 2) % period - period / 2)
+    agrees = np.pad(turns < _STRAY_DEG * period / 360, 1)
+    if (kept := agrees[:-1] | agrees[1:]).any():
+        times, raw = times[kept], raw[kept]
+    degrees = np.unwrap(raw, period=period)
     if np.cos(np.radians(degrees - raw)).sum() < 0:
         degrees += 180
     return times, degrees

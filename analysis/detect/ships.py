@@ -14,7 +14,7 @@ from .lines import BLOCK_S, HYDROPHONE, SEISMOMETER, Fix, Picks, episodes, pick,
 from .passages import course, family_blocks, loudest, loudness_db, swelling_picks, thinned, valleys
 from .sta_lta import margin_score
 from .tile import Tile
-from .tremor import tremor_picks
+from .tremor import brief_picks, spells, tremor_picks
 
 _LEAST_BLOCKS = 3
 _FIX_REACH_S = 600
@@ -59,17 +59,20 @@ class Ships:
             return []
         findings = sorted(findings, key=lambda picks: picks.span)
         lines = np.concatenate([picks.lines for picks in findings])
-        wavering, steady = [], []
+        wavering, bursts, steady = [], [], []
         for sensor in (HYDROPHONE, SEISMOMETER):
             own = lines[lines["sensor"] == sensor]
             marked = tremor_picks(
                 own, highest_hz=self.tremor_highest_hz, least_db=self.tremor_db, waver=self.waver
             )
             wavering.append(own[marked])
+            bursts.append(
+                brief_picks(own[~marked & (own["hz"] <= self.tremor_highest_hz)], self.tremor_db)
+            )
             steady.append(swelling_picks(own[~marked], self.swell_db))
         events = [
             self._row("tremor", _clearer(spell), findings)
-            for spell in episodes(np.concatenate(wavering), self.pause_s)
+            for spell in spells(np.concatenate(wavering), np.concatenate(bursts), self.pause_s)
         ]
         fixes = [fix for picks in findings for fix in picks.fixes]
         for passage in self._passages(np.concatenate(steady)):

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from .lines import follow, smoothed
+from .lines import LINE, episodes, follow, smoothed
 
 _LEAST_SPREAD_HZ = 0.04  # the scatter of a steady line's pitch stays under this
 _LEAST_PATH = 1.5
+_REACH_BLOCKS = 90  # three hours: half of a tide's ebb
 
 
 def tremor_picks(
@@ -15,15 +16,41 @@ def tremor_picks(
     low = lines[(lines["hz"] <= highest_hz) & (lines["rise"] >= least_db)]
     tracks = follow(low, slack_hz=0.1, drift=0.06, skip=5, least=5)
     wavering = [track for track in tracks if _wavers(track["hz"].astype(float), waver)]
-    marked = np.zeros(len(lines), bool)
+    marked, blocks = np.zeros(len(lines), bool), lines["block"].copy()
     for track in wavering:
-        near = slice(*np.searchsorted(lines["block"], track["block"][[0, -1]] + np.int32([0, 1])))
+        near = slice(*np.searchsorted(blocks, track["block"][[0, -1]] + np.arange(2, dtype="i4")))
         at = np.searchsorted(track["block"], lines["block"][near])
         ratio = lines["hz"][near] / track["hz"][at]
         order = np.clip(np.round(ratio), 1, 6)
         present = track["block"][at] == lines["block"][near]
         marked[near] |= present & (np.abs(ratio / order - 1) < 0.025)
     return marked
+
+
+def spells(wavering: np.ndarray, bursts: np.ndarray, pause_s: float) -> list[np.ndarray]:
+    """Spells of tremor. `bursts` are strong picks that are too brief to be judged alone."""
+    bursts = bursts[np.argsort(bursts["block"], kind="stable")]
+    blocks = bursts["block"].copy()
+    reach = np.array([-_REACH_BLOCKS, _REACH_BLOCKS], np.int32)
+    grown = [np.empty(0, LINE)]
+    for spell in episodes(wavering, pause_s):
+        near = slice(*np.searchsorted(blocks, spell["block"][[0, -1]] + reach))
+        grown.append(_with_bursts(spell, bursts[near], pause_s))
+    return episodes(np.unique(np.concatenate(grown)), pause_s)
+
+
+def brief_picks(lines: np.ndarray, least_db: float) -> np.ndarray:
+    """One sensor's strong picks that hold their pitch for under ten minutes."""
+    tracks = follow(lines[lines["rise"] >= least_db], slack_hz=0.05, drift=0, skip=1, least=1)
+    return np.concatenate([np.empty(0, LINE), *(track for track in tracks if len(track) < 5)])
+
+
+def _with_bursts(spell: np.ndarray, strong: np.ndarray, pause_s: float) -> np.ndarray:
+    """A spell with the bursts at its pitch before and after it, as the flow starts and stalls."""
+    low = float(np.percentile(spell["hz"], 5))
+    same = strong[(strong["sensor"] == spell["sensor"][0]) & (abs(strong["hz"] / low - 1) < 0.1)]
+    parts = episodes(np.concatenate([spell, same]), pause_s)
+    return next(part for part in parts if part["block"][-1] >= spell["block"][0])
 
 
 def _wavers(hz: np.ndarray, waver: float) -> bool:
