@@ -59,7 +59,7 @@ def pick(tile: Tile, least_db: float) -> Picks:
     for block in np.flatnonzero(sound.sum(axis=1) >= 0.75 * _FRAMES).tolist():
         at = offsets[block, sound[block]]
         spectra = rfft(windows[:, at] * taper)[:, :, :top]
-        power = spectra.real**2 + spectra.imag**2
+        power = np.abs(spectra) ** 2
         found = np.concatenate(
             [
                 _peaks(power[rows].sum(axis=0), step_hz, least_db, first + block, sensor)
