@@ -47,7 +47,7 @@ def extent(values: np.ndarray, at: int, level: float, reach: int) -> tuple[int, 
 
 
 def power_of(analytic: np.ndarray) -> np.ndarray:
-    return analytic.real**2 + analytic.imag**2
+    return np.real(analytic) ** 2 + np.imag(analytic) ** 2
 
 
 def margin_score(value: float, threshold: float) -> float:

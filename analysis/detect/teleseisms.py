@@ -71,14 +71,23 @@ def wave_trains(waves: Sequence[LongWaves], threshold: float) -> list[Train]:
     times = np.concatenate([one.times for one in waves])
     frames = np.concatenate([one.frames for one in waves], axis=2)
     edges = [0, *(np.flatnonzero(np.diff(times) > _LULL_S) + 1).tolist(), len(times)]
-    return [
+    trains = (
         train
         for first, stop in pairwise(edges)
         if (stop - first) * FRAME_S > 2 * _SHORTEST_S
         for train in _trains(
             times[first:stop], frames[..., first:stop], threshold, waves[0].reference
         )
-    ]
+    )
+    joined: list[Train] = []
+    for event, peak in trains:
+        last = joined[-1].event if joined else None
+        # What came shortly before, and did not move as a Rayleigh wave, was P or S.
+        if last and last.bearing_deg is None and peak - last.start < _P_LEAD_S:
+            joined.pop()
+            event = replace(event, start=last.start, score=max(event.score or 0, last.score or 0))
+        joined.append(Train(event, peak))
+    return joined
 
 
 def _trains(
@@ -89,7 +98,7 @@ def _trains(
     smooth = np.array([centred_mean(band, _SMOOTH) for band in power])
     noise = np.array([_noise(band) for band in power])
     done = last_stop = 0
-    for trigger, _ in runs((smooth > threshold * noise).any(axis=0)):
+    for trigger, _ in runs((smooth / noise).max(axis=0) > threshold):
         if trigger < done:
             continue
         earliest = max(trigger - _LULL_S // FRAME_S, done)

@@ -46,7 +46,7 @@ class Airgun:
         world.require_pitch(15, name)
         world.require_within(self.start_s + _LENGTH_S, name)
         last_s = min(self.end_s or math.inf, world.duration_s - _LENGTH_S)
-        times = np.arange(self.start_s, last_s, self.interval_s)
+        times = np.arange(self.start_s, last_s, self.interval_s, dtype=float)
         times += np.random.default_rng(seed).normal(0, self.jitter_s, len(times))
         north, east = compass(self.bearing_deg)
         field = plane_wave(north * self.range_m, east * self.range_m, world.depth_m)
