@@ -103,7 +103,7 @@ def _repeats(loudness: np.ndarray, interval_s: float) -> bool:
 
 
 def _peaks(loudness: np.ndarray, interval_s: float) -> list[int]:
-    """The loudest second near each beat, where the beat and two near it are heard."""
+    """The loudest second near each beat, where it stands out and three of five do clearly."""
     seconds = np.arange(len(loudness))
     phase = float(np.angle(loudness @ np.exp(2j * np.pi * seconds / interval_s))) / (2 * np.pi) % 1
     smooth = ndimage.gaussian_filter1d(loudness, interval_s / 10)
@@ -116,8 +116,9 @@ def _peaks(loudness: np.ndarray, interval_s: float) -> list[int]:
     chance = np.diff(loudness).std() / (4 * np.pi**0.5 * interval_s / 10) ** 0.5
     half = round(interval_s / 2)
     between = smooth.take([beats - half, beats + half], mode="clip").mean(axis=0)
-    heard = smooth[peaks] - between > 2.8 * chance
+    contrast = smooth[peaks] - between
+    heard = contrast > 2.8 * chance
     if len(peaks) < _LEAST_BEATS:
         return []
-    peaks = peaks[heard & (np.convolve(heard, np.ones(5), "same") >= 3)]
+    peaks = peaks[(contrast > 1.5 * chance) & (np.convolve(heard, np.ones(5), "same") >= 3)]
     return peaks.tolist() if len(peaks) >= _LEAST_BEATS else []

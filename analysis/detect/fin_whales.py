@@ -36,7 +36,7 @@ class FinWhales:
     """For a call on its own: -ln of the chance that noise matches one sweep as well."""
     song_threshold: float = 11.0
     """The same, for a pulse that keeps a song's rhythm."""
-    rhythm_threshold: float = 14.0
+    rhythm_threshold: float = 21.0
     """For far song: the rhythm's spectral line over its surroundings."""
     shortest_interval_s: float = 7.0
     longest_interval_s: float = 40.0
