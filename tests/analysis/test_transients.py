@@ -65,9 +65,9 @@ def test_short_events_are_timed_and_pointed_at(method):
     ("pitch_hz", "label"), [((20.3, 20), "fin_whale"), ((25, 17), "short_event")]
 )
 def test_the_published_method_accepts_only_calls_with_a_narrow_peak(pitch_hz, label):
-    # A smooth pulse must last over a second for its peak to be narrower than the published 1 Hz.
+    # A smooth pulse must last over 1.5 s for its peak to be narrower than the published 1 Hz.
     whale = FinWhale(
-        start_s=20, end_s=380, snr_db=40, pitch_hz=pitch_hz, call_s=1.5, bearing_deg=45
+        start_s=20, end_s=380, snr_db=40, pitch_hz=pitch_hz, call_s=1.8, bearing_deg=45
     )
     record, truth = simulated(fin_whale=(whale,))
     events = found(record, ShortEvents(method="franek"))
