@@ -2,6 +2,7 @@ from .catalogue.events import Catalogue as Catalogue
 from .catalogue.events import Event as Event
 from .catalogue.files import read_catalogue as read_catalogue
 from .catalogue.files import write_catalogue as write_catalogue
+from .detect.example import Example as Example
 from .detect.settings import TagSettings as TagSettings
 from .detect.tagging import tag as tag
 from .errors import AmbiseisError as AmbiseisError
@@ -11,5 +12,6 @@ from .records.record import Record as Record
 from .simulation.scenario import Scenario as Scenario
 from .simulation.simulate import simulate as simulate
 from .simulation.simulate import simulate_stream as simulate_stream
+from .station.saving import save_site as save_site
 from .station.site import Site as Site
 from .station.site import load_site as load_site

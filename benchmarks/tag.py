@@ -3,17 +3,20 @@
 import tempfile
 from pathlib import Path
 
-from harness import AMBISEIS, compare, script, simulated_day
+from harness import AMBISEIS, compare, script, simulated_day, station_days
 
 with tempfile.TemporaryDirectory() as name:
     folder = Path(name)
-    day = simulated_day(folder)
-    options = ("--azimuth", 143, "-o", folder / "events.csv", "--force")
-    responses = ("--inventory", day.parent / "station.xml")
+    plain, busy = station_days(folder, 1), simulated_day(folder)
+    tag = (*AMBISEIS, "tag", "--azimuth", 143, "-o", folder / "events.csv", "--force")
+    baseline = "ObsPy band-pass and STA/LTA"
+    compare(
+        {baseline: script("plain_obspy.py", "sta_lta", plain), "tag, a quiet day": (*tag, plain)}
+    )
     compare(
         {
-            "ObsPy band-pass and STA/LTA": script("plain_obspy.py", "sta_lta", day),
-            "tag": (*AMBISEIS, "tag", day, *options),
-            "tag --inventory": (*AMBISEIS, "tag", day, *options, *responses),
+            baseline: script("plain_obspy.py", "sta_lta", busy),
+            "tag, 4,000 events": (*tag, busy),
+            "the same with --inventory": (*tag, busy, "--inventory", busy.parent / "station.xml"),
         }
     )

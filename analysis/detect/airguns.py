@@ -79,12 +79,12 @@ class Airguns:
         """Start, end and rise of each brief broadband pulse, shape (pulses, 3)."""
         times_s = np.arange(0, tile.duration_s, _STEP_S)
         sound = tile.sound(times_s)
-        rises = [
-            _rise(tile, low_hz, min(high_hz, 0.47 * tile.rate_hz), times_s, sound)
-            for low_hz, high_hz in _BANDS_HZ
-            if low_hz + 4 < 0.47 * tile.rate_hz
-        ]
-        middle, outer = rises[1], np.max(rises[::2], axis=0)
+        top_hz = 0.47 * tile.rate_hz
+        bands = [(low, min(high, top_hz)) for low, high in _BANDS_HZ if low + 4 < top_hz]
+        middle = _rise(tile, *bands[1], times_s, sound)
+        if len(runs((middle > self.threshold) & sound, 10)) < 3:  # too few for any rhythm
+            return np.empty((0, 3))
+        outer = np.max([_rise(tile, *band, times_s, sound) for band in bands[::2]], axis=0)
         both = np.minimum(middle, outer)
         pulses, done = [], 0
         for first, stop in runs((both > self.threshold) & sound, 10):

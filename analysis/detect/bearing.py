@@ -1,8 +1,9 @@
 """An event's bearing, elevation, signal-to-noise ratio and level."""
 
+import functools
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,14 +39,22 @@ def excerpt(tile: Tile, start_s: float, end_s: float, low_hz: float, high_hz: fl
     flank = round(max(0.15 * (end_s - start_s), 3 / max(low_hz, 1e-3)) * rate_hz) + 1
     first = max(round(start_s * rate_hz) - flank, 0)
     piece = data[:, first : max(round(end_s * rate_hz) + flank, first + 8)].astype(float)
-    rise = ramp(min(flank, piece.shape[1] // 2)) ** 2
-    taper = np.concatenate([rise, np.ones(piece.shape[1] - 2 * len(rise)), rise[::-1]])
-    spectra = rfft((piece - piece.mean(axis=1, keepdims=True)) * taper)
+    piece -= piece.sum(axis=1, keepdims=True) / piece.shape[1]
+    taper = _taper(piece.shape[1], flank)
+    spectra = rfft(piece * taper)
     step_hz = rate_hz / piece.shape[1]
     low = min(max(round(low_hz / step_hz), 1), spectra.shape[1] - 1)
     spectra = spectra[:, low : max(round(high_hz / step_hz), low) + 1]
     noise = tile.noise_at((low + np.arange(spectra.shape[1])) * step_hz)
-    return Excerpt(spectra * math.sqrt(2 / (rate_hz * (taper**2).sum())), noise, step_hz)
+    return Excerpt(spectra * math.sqrt(2 / rate_hz), noise, step_hz)
+
+
+@functools.lru_cache(maxsize=128)
+def _taper(size: int, flank: int) -> np.ndarray:
+    """Flat between its flanks, and of unit energy."""
+    rise = ramp(min(flank, size // 2)) ** 2
+    taper = np.concatenate([rise, np.ones(size - 2 * len(rise)), rise[::-1]])
+    return taper / math.sqrt((taper**2).sum())
 
 
 def measured(
@@ -69,17 +78,19 @@ def measured(
     piece = excerpt(tile, start - tile.start, end - tile.start, *band)
     power = (np.abs(piece.spectra) ** 2).sum(axis=1)
     ratios = (power / piece.noise.sum(axis=1))[list(tile.rows)]
+    found: dict[str, Any] = {}
     if event.snr_db is None and ratios.max() > 1:
-        event = replace(event, snr_db=10 * math.log10(ratios.max() - 1 + 1e-9))
+        found["snr_db"] = 10 * math.log10(ratios.max() - 1 + 1e-9)
     if tile.record.sensors.calibrated("p") and power[P]:
-        event = replace(event, level_db=120 + 10 * math.log10(power[P] * piece.step_hz))
-    found = bearing_of(tile, piece, from_above=from_above, steady=steady)
-    if found is None:
-        return event
-    bearing, elevation, ambiguous, quality = found
-    event = replace(event, bearing_deg=bearing, elevation_deg=elevation, ambiguous=ambiguous)
-    reference = "north" if tile.record.sensors.oriented else "h1"
-    return event.with_extra(bearing_quality=round(quality, 2), bearing_from=reference)
+        found["level_db"] = 120 + 10 * math.log10(power[P] * piece.step_hz)
+    if bearing := bearing_of(tile, piece, from_above=from_above, steady=steady):
+        found |= bearing._asdict()
+        found["extra"] = {
+            **event.extra,
+            "bearing_quality": round(found.pop("quality"), 2),
+            "bearing_from": "north" if tile.record.sensors.oriented else "h1",
+        }
+    return replace(event, **found)
 
 
 def bearing_of(tile: Tile, piece: Excerpt, *, from_above: bool, steady: bool) -> Bearing | None:
@@ -106,7 +117,9 @@ def _from_intensity(
 ) -> Bearing | None:
     flow = covariance[1:, P]
     # The seabed and unknown responses turn the phase, alike on both horizontals.
-    axis = np.linalg.eigh(np.real(np.outer(flow[:2], flow[:2].conj())))[1][:, 1]
+    north, east = flow[:2].tolist()
+    angle = math.atan2(2 * (north * east.conjugate()).real, abs(north) ** 2 - abs(east) ** 2) / 2
+    axis = np.array([math.cos(angle), math.sin(angle)])
     along = complex(axis @ flow[:2])
     if along.real < 0:
         axis, along = -axis, -along

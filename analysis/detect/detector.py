@@ -1,7 +1,7 @@
 """What a detector is."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar, Protocol
+from typing import Any, Protocol
 
 from ..catalogue.events import Event
 from .tile import Tile

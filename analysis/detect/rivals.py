@@ -11,9 +11,9 @@ from ..catalogue.events import Event
 OUTRANKED_BY = {
     "airgun": (),
     "glitch": ("airgun",),
-    "blue_whale": ("airgun", "glitch"),
-    "fin_whale": ("airgun", "glitch", "blue_whale"),
     "earthquake": ("airgun", "glitch"),
+    "blue_whale": ("airgun", "glitch"),
+    "fin_whale": ("airgun", "glitch", "blue_whale", "earthquake"),
     "short_event": ("airgun", "glitch", "blue_whale", "fin_whale", "earthquake"),
 }
 _SLACK_S = 0.3
@@ -49,12 +49,16 @@ def unexplained(events: Iterable[Event], rivals: Iterable[Event]) -> list[Event]
 def _covers(rival: Event, event: Event) -> bool:
     if rival.kind == "teleseism" and event.start - rival.start > _P_WAVE_S:
         return False  # the rest of its row is surface waves, far below any other sound
+    if rival.label == "earthquake" and event.group:
+        return False  # a song goes on through an earthquake
     if event.label.endswith("whale") and _from_elsewhere(rival, event):
         return False
     shared_s = min(rival.end + _SLACK_S, event.end) - max(rival.start - _SLACK_S, event.start)
     low = max(rival.low_hz or 0, event.low_hz or 0)
     high = min(rival.high_hz or float("inf"), event.high_hz or float("inf"))
-    return shared_s >= event.duration_s / 2 and low < high
+    # A narrow tone does not explain a pulse that sweeps across it.
+    least_hz = ((event.high_hz or 0) - (event.low_hz or 0)) / 2 * (event.label == "fin_whale")
+    return shared_s >= event.duration_s / 2 and high - low > max(least_hz, 0)
 
 
 def _from_elsewhere(rival: Event, event: Event) -> bool:

@@ -1,9 +1,8 @@
 """TagSettings: the detectors, and which of them each environment uses."""
 
 import os
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, get_args
 
 from ..files.settings import read_settings
 from ..station.site import Environment
@@ -16,28 +15,28 @@ from .glitches import Glitches
 from .ships import Ships
 from .short_events import ShortEvents
 
-ENVIRONMENTS = get_args(Environment)
-
-
-def _detector(kind: type, *environments: Environment) -> Any:
-    return field(default_factory=kind, metadata={"environments": environments})
+_EVERYWHERE = ("earthquakes", "glitches")
+ENVIRONMENTS: dict[Environment, tuple[str, ...]] = {
+    "ocean": ("fin_whales", "blue_whales", "ships", "short_events", "airguns", *_EVERYWHERE),
+    "land": _EVERYWHERE,
+    "glacier": _EVERYWHERE,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class TagSettings:
     """Each field is a detector, and a table in a settings file."""
 
-    fin_whales: FinWhales = _detector(FinWhales, "ocean")
-    short_events: ShortEvents = _detector(ShortEvents, "ocean")
-    blue_whales: BlueWhales = _detector(BlueWhales, "ocean")
-    earthquakes: Earthquakes = _detector(Earthquakes, "ocean", "land", "glacier")
-    ships: Ships = _detector(Ships, "ocean")
-    airguns: Airguns = _detector(Airguns, "ocean")
-    glitches: Glitches = _detector(Glitches, "ocean", "land", "glacier")
+    fin_whales: FinWhales = field(default_factory=FinWhales)
+    short_events: ShortEvents = field(default_factory=ShortEvents)
+    blue_whales: BlueWhales = field(default_factory=BlueWhales)
+    earthquakes: Earthquakes = field(default_factory=Earthquakes)
+    ships: Ships = field(default_factory=Ships)
+    airguns: Airguns = field(default_factory=Airguns)
+    glitches: Glitches = field(default_factory=Glitches)
 
     def detectors(self, environment: Environment) -> dict[str, Detector]:
-        used = (one.name for one in fields(self) if environment in one.metadata["environments"])
-        return {name: getattr(self, name) for name in used}
+        return {name: getattr(self, name) for name in ENVIRONMENTS[environment]}
 
 
 def load_tag_settings(path: str | os.PathLike[str]) -> TagSettings:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from ..catalogue.events import Catalogue
@@ -11,7 +12,7 @@ from ..notices import track, warn
 from ..records.index import Inputs
 from ..records.opening import as_record
 from ..records.record import Record
-from ..signal.source import in_order
+from ..signal.processes import forked
 from ..station.site import Environment
 from .detector import Detector
 from .rivals import OUTRANKED_BY, settled
@@ -49,15 +50,15 @@ def survey(
     tiling = Tiling(record)
     plan = SpectrogramPlan(tiling) if with_spectrogram else None
 
-    def scan(number: int) -> tuple[Findings, Any]:
+    def scan(number: int) -> tuple[Findings, Any, set[Path | None]]:
         tile = Tile(tiling, number)
-        return search.scan(tile), plan and plan.scan(tile)
+        return search.scan(tile), plan and plan.scan(tile), record.holed_files
 
     numbers = tiling.numbers()
-    scans = list(track(in_order(scan, numbers), "Tagging", len(numbers)))
-    record.warn_of_holes()
-    catalogue = search.finish(record, [findings for findings, _ in scans])
-    return catalogue, plan and plan.finish(columns for _, columns in scans)
+    scans = list(track(forked(scan, numbers), "Tagging", len(numbers)))
+    record.warn_of_holes(path for _, _, paths in scans for path in paths)
+    catalogue = search.finish(record, [findings for findings, _, _ in scans])
+    return catalogue, plan and plan.finish(columns for _, columns, _ in scans)
 
 
 @dataclass(frozen=True)

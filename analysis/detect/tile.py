@@ -123,14 +123,21 @@ class Tile:
         """
         bins = self.bins(low_hz, high_hz)
         count = bins.stop - bins.start
-        edge = ramp(count // 8)
-        gain = np.concatenate([edge, np.ones(count - 2 * len(edge)), edge[::-1]])
-        if whiten:
-            density = self.noise_at(np.arange(bins.start, bins.stop) / self.duration_s)
-            gain = gain / np.sqrt(density[list(self.rows)] * (gain**2).sum() / self.duration_s)
         size = int(fft.next_fast_len(max(math.ceil(1.25 * count), 8)) or count)
-        scaled = self.spectrum[self.rows, bins] * (gain * 2**0.5 * size / self.size).astype("f4")
-        return Series(np.asarray(fft.ifft(scaled, size)), size / self.duration_s)
+        scaled = np.zeros((len(self.rows), size), np.complex64)
+        gain = _flat_top(count)
+        if whiten:
+            gain = (
+                gain
+                * self._whitening[:, bins]
+                * (self.duration_s / float(np.square(gain).sum())) ** 0.5
+            )
+        gain = gain * (2**0.5 * size / self.size)
+        for target, row, row_gain in zip(
+            scaled, self.rows, np.broadcast_to(gain, (len(scaled), count)), strict=True
+        ):
+            np.multiply(self.spectrum[row, bins], row_gain, out=target[:count])
+        return Series(np.asarray(fft.ifft(scaled, overwrite_x=True)), size / self.duration_s)
 
     def waveform(self, high_hz: float) -> Series:
         """All four rows up to at least `high_hz`, unfiltered below. Shared: do not change it."""
@@ -159,17 +166,28 @@ class Tile:
             :, chosen * step
         ]
         taper = np.blackman(size).astype(np.float32)
-        power = (
-            np.abs(rfft((frames - frames.mean(axis=2, keepdims=True)) * taper)).astype(float) ** 2
-        )
-        density = np.median(power, axis=1) / math.log(2) * 2 / (self.rate_hz * (taper**2).sum())
-        floor = np.maximum(1e-14 * power.mean(axis=1).max(axis=1, keepdims=True) / size, 1e-60)
+        frames -= frames.mean(axis=2, keepdims=True)
+        amplitude = np.sort(np.abs(rfft(frames * taper)).swapaxes(1, 2))
+        middle = amplitude[..., len(chosen) // 2].astype(float)
+        density = middle**2 / math.log(2) * 2 / (self.rate_hz * (taper**2).sum())
+        loudest = amplitude[..., -1].max(axis=1, keepdims=True).astype(float)
+        floor = np.maximum(1e-16 * loudest**2 / size, 1e-60)
         return fft.rfftfreq(size, 1 / self.rate_hz), np.maximum(density, floor)
 
     def noise_at(self, frequency_hz: np.ndarray) -> np.ndarray:
         """Each row's usual power per hertz, shape (4, frequencies). Steady lines count as noise."""
         hz, density = self.noise
         return np.array([np.interp(frequency_hz, hz, row) for row in density])
+
+    @functools.cached_property
+    def _whitening(self) -> np.ndarray:
+        """For each of `rows` and each bin of the spectrum, one over the noise's amplitude."""
+        hz, density = self.noise
+        bins = np.arange(self.spectrum.shape[1], dtype=float)
+        gains = np.empty((len(self.rows), len(bins)), np.float32)
+        for gain, row in zip(gains, self.rows, strict=True):
+            gain[:] = np.interp(bins, hz * self.duration_s, density[row] ** -0.5)
+        return gains
 
     def _bridge(self, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Fill the gaps, and return the starts and ends of those that any channel has."""
@@ -185,3 +203,9 @@ class Tile:
             missing |= lost
         starts, ends = np.array(stretches(missing)).T / self.rate_hz
         return starts, ends
+
+
+@functools.lru_cache(maxsize=64)
+def _flat_top(count: int) -> np.ndarray:
+    edge = ramp(count // 8)
+    return np.concatenate([edge, np.ones(count - 2 * len(edge)), edge[::-1]]).astype(np.float32)

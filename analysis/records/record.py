@@ -99,9 +99,12 @@ class Record:
         )
         return [(self.start + a / self.rate_hz, self.start + b / self.rate_hz) for a, b in missing]
 
-    def warn_of_holes(self) -> None:
-        """After reading, name the files whose samples were not all usable."""
-        paths = {path for channel in self.channels.values() for path in channel.holed_files}
-        if paths:
+    @property
+    def holed_files(self) -> set[Path | None]:
+        """The files read so far whose samples were not all usable."""
+        return set().union(*(channel.holed_files for channel in self.channels.values()))
+
+    def warn_of_holes(self, met_elsewhere: Iterable[Path | None] = ()) -> None:
+        if paths := self.holed_files.union(met_elsewhere):
             names = listing(sorted(path.name if path else "The stream" for path in paths))
             warn(f"{names}: samples that are NaN or would not decode were treated as gaps.")
