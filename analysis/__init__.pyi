@@ -15,3 +15,5 @@ from .simulation.simulate import simulate_stream as simulate_stream
 from .station.saving import save_site as save_site
 from .station.site import Site as Site
 from .station.site import load_site as load_site
+from .station.position import find_position as find_position
+from .station.position import read_pings as read_pings

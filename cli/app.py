@@ -16,6 +16,7 @@ COMMANDS = {
     "render": "Turn records into sound that keeps its direction.",
     "convert": "Write a rendering for headphones, speakers, a DAW or the web.",
     "tag": "Find whales, ships, earthquakes and other events, with bearings.",
+    "position": "Place the station on the seafloor from acoustic ranging.",
     "simulate": "Write records with known truth from a scenario.",
 }
 
