@@ -17,6 +17,8 @@ COMMANDS = {
     "convert": "Write a rendering for headphones, speakers, a DAW or the web.",
     "tag": "Find whales, ships, earthquakes and other events, with bearings.",
     "position": "Place the station on the seafloor from acoustic ranging.",
+    "clean": "Remove tilt and compliance noise from the vertical.",
+    "orient": "Find which way the seismometer faces, from known earthquakes.",
     "simulate": "Write records with known truth from a scenario.",
 }
 

@@ -10,6 +10,7 @@ from obspy import Inventory, Stream, Trace
 from ..errors import AmbiseisError, require
 from ..files.outputs import check_outputs, staging
 from .inventory import make_inventory
+from .quake_list import write_quake_list
 from .recorder import Recorder
 from .scenario import Scenario, find_scenario, read_scenario
 from .truth import Event, write_truth
@@ -30,6 +31,11 @@ class Simulation:
     event_counts: dict[str, int]
     """Rows of the truth, by label."""
 
+    @property
+    def quakes(self) -> Path:
+        """The list of earthquakes, for `orient`."""
+        return self.folder / "quakes.csv"
+
 
 @dataclass(frozen=True)
 class SimulatedStream:
@@ -46,7 +52,7 @@ def simulate(
     seed: int | None = None,
     force: bool = False,
 ) -> Simulation:
-    """Write miniSEED, StationXML and `truth.csv` into the folder `output`.
+    """Write miniSEED, StationXML, `truth.csv` and `quakes.csv` into the folder `output`.
 
     `scenario` may be a TOML file or a built-in name. `seed` replaces the scenario's own.
     """
@@ -55,8 +61,9 @@ def simulate(
     require(not waveforms.is_file(), f"{waveforms} is a file. Move it, or choose another folder.")
     earlier = sorted(waveforms.glob(f"*{_SUFFIX}"))
     chosen = _with_seed(scenario, seed)
+    quakes = folder / "quakes.csv"
     check_outputs(
-        [truth, inventory, *earlier],
+        [truth, inventory, quakes, *earlier],
         force=force,
         inputs=[] if isinstance(scenario, Scenario) else [find_scenario(scenario)],
         size_bytes=4 * chosen.duration_s * chosen.rate_hz * _BYTES_PER_SAMPLE,
@@ -68,6 +75,7 @@ def simulate(
         written = {_append(trace, stage / waveforms.name) for trace in recorder.traces()}
         require(written, "The gaps cover the whole record. Shorten them.")
         make_inventory(chosen).write(str(stage / inventory.name), format="STATIONXML")
+        write_quake_list(stage / quakes.name, chosen)
         write_truth(stage / truth.name, events, station=chosen.station.code, start=recorder.start)
     # Days left from an earlier simulation would contradict the new truth.
     for path in earlier:

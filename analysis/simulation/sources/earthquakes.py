@@ -61,6 +61,11 @@ class LocalEarthquake:
             coda_s=(1, 200),
         )
 
+    def origin(self) -> tuple[float, float, float]:
+        """When it broke, its distance in degrees and its depth in kilometres."""
+        travel_s = math.hypot(self.distance_km, self.depth_km) / _P_KM_S
+        return self.time_s - travel_s, self.distance_km / _KM_PER_DEGREE, self.depth_km
+
     def realise(self, world: World, seed: Seed, name: str) -> Clips:
         world.require_pitch(2 * self.corner_hz, name)
         world.require_within(self.time_s, name)
@@ -117,6 +122,11 @@ class DistantEarthquake:
             velocity_um_s=(1e-4, 1e5),
             p_share=(0, 10),
         )
+
+    def origin(self) -> tuple[float, float, float]:
+        """When it broke, its distance in degrees and its depth in kilometres."""
+        travel_s = float(np.interp(self.distance_deg, _P_DEGREES, _P_SECONDS))
+        return self.time_s - travel_s, self.distance_deg, 0.0
 
     def realise(self, world: World, seed: Seed, name: str) -> Clips:
         world.require_within(self.time_s, name)

@@ -1,0 +1,122 @@
+"""Lists of located earthquakes: QuakeML, Nordic, or a table such as the USGS serves."""
+
+import math
+import os
+import re
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import AmbiseisError, require
+from ..files.tables import read_table
+from ..files.text import read_text
+from ..notices import warn
+
+KM_PER_DEGREE = 111.195
+_POLAR_SQUASH = (1 - 1 / 298.257) ** 2
+_NORDIC_HEADER = re.compile(r" \d{4} [ \d]\d[ \d]\d.[ \d]{4} [ \d.]{4}.[LRD ]")
+_SPELLINGS = {
+    "time": "origin_time origintime origin time_utc datetime date_time utc",
+    "latitude": "lat latitude_deg",
+    "longitude": "lon long lng longitude_deg",
+    "depth_km": "depth",
+    "magnitude": "mag mw",
+}
+
+
+@dataclass(frozen=True)
+class Quake:
+    time: float
+    """The origin, in POSIX seconds."""
+    latitude: float
+    longitude: float
+    depth_km: float | None = None
+    magnitude: float | None = None
+
+    def seen_from(self, latitude: float, longitude: float) -> tuple[float, float]:
+        """The bearing toward the epicentre and its distance, both in degrees."""
+        here, there = (
+            math.atan(_POLAR_SQUASH * math.tan(math.radians(geographic)))
+            for geographic in (latitude, self.latitude)
+        )
+        apart = math.radians(self.longitude - longitude)
+        along = math.cos(there) * math.cos(apart)
+        east = math.cos(there) * math.sin(apart)
+        north = math.cos(here) * math.sin(there) - math.sin(here) * along
+        up = math.sin(here) * math.sin(there) + math.cos(here) * along
+        distance = math.atan2(math.hypot(east, north), up)
+        return math.degrees(math.atan2(east, north)) % 360, math.degrees(distance)
+
+
+Quakes = str | os.PathLike[str] | Iterable[Any]
+"""A file, an ObsPy Catalog, or `Quake` objects."""
+
+
+def as_quakes(quakes: Quakes) -> list[Quake]:
+    if isinstance(quakes, str | os.PathLike):
+        return read_quakes(quakes)
+    return _located(quakes, "The list")
+
+
+def read_quakes(path: str | os.PathLike[str]) -> list[Quake]:
+    """The earthquakes of a file in order of time. The format is told from the content."""
+    path = Path(path)
+    head = read_text(path).lstrip("\r\n")[:200]
+    if head.lstrip().startswith("<"):
+        return _located(_events(path, "QuakeML"), path)
+    if _NORDIC_HEADER.match(head):
+        return _located(_events(path, "Nordic"), path)
+    return _located(_rows(path), path)
+
+
+def _events(path: Path, format: str) -> Iterable[Any]:
+    from obspy import read_events
+
+    try:
+        with warnings.catch_warnings(), path.open("rb") as file:
+            warnings.simplefilter("ignore")
+            return read_events(file, format=format.upper()) or []
+    except Exception as error:  # ObsPy's readers raise bare Exception
+        raise AmbiseisError(
+            f"{path} cannot be read as {format}. Give QuakeML, Nordic, or a CSV with the "
+            "columns time, latitude and longitude."
+        ) from error
+
+
+def _rows(path: Path) -> list[Quake]:
+    aliases = {other: name for name, others in _SPELLINGS.items() for other in others.split()}
+    table = read_table(path, ("time", "latitude", "longitude"), aliases=aliases)
+    times = table.filled("time", table.times("time"))
+    places = [table.filled(name, table.numbers(name)) for name in ("latitude", "longitude")]
+    depths = table.numbers("depth_km")
+    if "depth_km" not in table:
+        depths = [None if metres is None else metres / 1e3 for metres in table.numbers("depth_m")]
+    quakes = list(map(Quake, times, *places, depths, table.numbers("magnitude")))
+    for row, quake in enumerate(quakes):
+        if abs(quake.latitude) > 90 or not -180 <= quake.longitude <= 360:
+            place = f"latitude {quake.latitude:g}, longitude {quake.longitude:g}"
+            raise table.error(row, f"{place} is not on Earth. Are the columns swapped?")
+        if (quake.depth_km or 0) > 800:
+            raise table.error(row, f"no earthquake is {quake.depth_km:g} km deep. Give kilometres.")
+    return quakes
+
+
+def _located(events: Iterable[Any], source: object) -> list[Quake]:
+    found = [event if isinstance(event, Quake) else _from_obspy(event) for event in events]
+    quakes = sorted(dict.fromkeys(filter(None, found)), key=lambda quake: quake.time)
+    require(quakes, f"{source} holds no earthquake with a time and a place. Give another list.")
+    if unlocated := found.count(None):
+        warn(f"{source}: {unlocated} of {len(found)} events have no place and are left out.")
+    return quakes
+
+
+def _from_obspy(event: Any) -> Quake | None:
+    origin = event.preferred_origin() or next(iter(event.origins), None)
+    if origin is None or any(v is None for v in (origin.time, origin.latitude, origin.longitude)):
+        return None
+    size = event.preferred_magnitude() or next(iter(event.magnitudes), None)
+    depth_km = None if origin.depth is None else origin.depth / 1e3
+    place = float(origin.latitude), float(origin.longitude)
+    return Quake(float(origin.time), *place, depth_km, size.mag if size else None)

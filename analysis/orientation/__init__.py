@@ -1,0 +1,1 @@
+"""Which way a seismometer faces, from the waves of known earthquakes."""
