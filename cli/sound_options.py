@@ -36,6 +36,8 @@ class SoundOptions:
     """Use only the events with these labels, as in fin_whale,ship."""
     band_hz: Annotated[tuple[float, float] | None, _in("Frequency", "--band")] = None
     """LOW HIGH: keep only these frequencies, in the record's Hz."""
+    clean: Annotated[bool | None, _in("Frequency", negative="--no-clean")] = None
+    """Remove tilt and compliance noise from the vertical, as the clean command does."""
     raw: Annotated[bool | None, _in("Frequency")] = None
     """Remove only the offset, not what falls below hearing."""
     pitch: Annotated[float | None, _in("Frequency")] = None

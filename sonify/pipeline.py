@@ -55,6 +55,10 @@ def render(
     settings = settings or (load_preset(preset) if preset else RenderSettings())
     settings = settings.overridden(**changes)
     record = as_record(records)
+    if settings.clean:
+        from ..analysis.cleaning.correction import cleaned
+
+        record = cleaned(record)
     with collecting() as notes:
         catalogue = _chosen_events(events, record, settings)
         plan = make_plan(record, settings, catalogue)

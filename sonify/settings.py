@@ -51,6 +51,8 @@ class RenderSettings:
     """The events to use. By default, all."""
     band_hz: tuple[float, float] | None = None
     """The record's frequencies to keep. By default, all that can be heard."""
+    clean: bool = False
+    """Remove tilt and compliance noise from the vertical."""
     raw: bool = False
     """Remove only the offset, not what falls below hearing."""
     pitch: float | None = None

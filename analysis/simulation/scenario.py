@@ -18,6 +18,7 @@ from .sources.blue_whales import BlueWhale
 from .sources.earthquakes import DistantEarthquake, LocalEarthquake
 from .sources.fin_whales import FinWhale
 from .sources.glitches import Glitches
+from .sources.seafloor import ComplianceNoise, TiltNoise
 from .sources.ships import Ship
 from .sources.short_events import ShortEvents
 from .sources.tremor import Tremor
@@ -32,6 +33,8 @@ _SOURCE_TABLES = (
     "airgun",
     "glitches",
     "tremor",
+    "tilt_noise",
+    "compliance_noise",
 )
 
 
@@ -89,6 +92,8 @@ class Scenario:
     airgun: tuple[Airgun, ...] = ()
     glitches: tuple[Glitches, ...] = ()
     tremor: tuple[Tremor, ...] = ()
+    tilt_noise: tuple[TiltNoise, ...] = ()
+    compliance_noise: tuple[ComplianceNoise, ...] = ()
 
     def __post_init__(self) -> None:
         check_ranges(self, "", duration_s=(1, LONGEST_S), rate_hz=(1, 2000), seed=(0, 2**32 - 1))
