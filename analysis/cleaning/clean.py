@@ -15,6 +15,7 @@ from ..notices import collecting, track, warn
 from ..records.index import Inputs
 from ..records.opening import as_record
 from ..records.record import Record
+from ..signal.source import cut
 from ..station.site import ROLES
 from ..times import DAY_S, iso
 from .correction import CleanVertical, cleaned

@@ -130,9 +130,10 @@ class CleanVertical(GridChannel):
             limits := list(filter(None, self.compliance_limits_hz))
         ):
             limit_hz = float(np.median(limits))
+            depth_m = GRAVITY_M_S2 / (2 * math.pi * limit_hz**2)
             warn(
                 f"The depth is unknown. Ocean waves are taken to reach the bottom below "
-                f"{limit_hz:.3f} Hz, as in {GRAVITY_M_S2 / (2 * math.pi * limit_hz**2):.0f} m of water, "
+                f"{limit_hz:.3f} Hz, as in {depth_m:.0f} m of water, "
                 "judging by the coherence of pressure and vertical. See --depth."
             )
         if not {"h1", "h2"} & set(record.roles):
