@@ -111,6 +111,8 @@ class DistantEarthquake:
     """Peak ground velocity on any of north, east and up."""
     p_share: float = 0.3
     """Peak of P over that of the Rayleigh wave, on the vertical."""
+    major_arc_share: float = 0.0
+    """Spectral amplitude of the Rayleigh wave that goes the long way round, over the direct one."""
 
     def __post_init__(self) -> None:
         check_ranges(
@@ -121,6 +123,7 @@ class DistantEarthquake:
             distance_deg=(20, 100),
             velocity_um_s=(1e-4, 1e5),
             p_share=(0, 10),
+            major_arc_share=(0, 1),
         )
 
     def origin(self) -> tuple[float, float, float]:
@@ -134,23 +137,28 @@ class DistantEarthquake:
         slowness_s_km = np.interp(self.distance_deg, _P_DEGREES, slopes) / _KM_PER_DEGREE
         incidence = math.asin(slowness_s_km * _P_KM_S)
         waves = partial(self._waves, world, seed, incidence)
-        length_s = float(self._group_delay_s(np.array(_GROUP_HZ[-1]))) + 400
+        longest_deg = 360 - self.distance_deg if self.major_arc_share else self.distance_deg
+        length_s = float(self._group_delay_s(np.array(_GROUP_HZ[-1]), longest_deg)) + 400
         band_hz = (0.01, min(3.0, world.top_hz))
         range_m = 1e3 * _KM_PER_DEGREE * self.distance_deg
         return _shock(self, world, waves, "teleseism", length_s, band_hz, incidence, range_m, name)
 
-    def _group_delay_s(self, hz: np.ndarray) -> np.ndarray:
+    def _group_delay_s(self, hz: np.ndarray, path_deg: float) -> np.ndarray:
         """How long after P the Rayleigh wave brings each frequency."""
-        travel_s = self.distance_deg * _KM_PER_DEGREE / np.interp(hz, _GROUP_HZ, _GROUP_KM_S)
+        travel_s = path_deg * _KM_PER_DEGREE / np.interp(hz, _GROUP_HZ, _GROUP_KM_S)
         return travel_s - np.interp(self.distance_deg, _P_DEGREES, _P_SECONDS)
 
     def _waves(self, world: World, seed: Seed, incidence: float, times: np.ndarray) -> np.ndarray:
         size = fft.next_fast_len(times.size, real=True) or times.size
         hz = fft.rfftfreq(size, 1 / world.rate_hz)
-        phase = -2 * np.pi * hz[1] * np.cumsum(self._group_delay_s(hz))
-        spectrum = taper((hz - 0.004) / 0.076, 0.2) * np.exp(1j * phase - hz / 0.06)
+        minor, major = (
+            taper((hz - 0.004) / 0.076, 0.2)
+            * np.exp(-2j * np.pi * hz[1] * np.cumsum(self._group_delay_s(hz, path)) - hz / 0.06)
+            for path in (self.distance_deg, 360 - self.distance_deg)
+        )
+        major *= self.major_arc_share
         # Retrograde: at the top of its ellipse the ground moves back toward the source.
-        up, away = np.asarray(fft.irfft([spectrum, 1j * ELLIPTICITY * spectrum], size))
+        up, away = np.asarray(fft.irfft([minor + major, 1j * ELLIPTICITY * (minor - major)], size))
         fade_in = np.clip(times / 60, 0, 1) / np.abs(up).max()
         up, away = up[: times.size] * fade_in, away[: times.size] * fade_in
 
