@@ -55,6 +55,8 @@ class Fragment:
     path: Path | None
     samples: Samples
     header: Header = Header()
+    corrected: bool = False
+    """Whether the file says that its stamps are already true time."""
 
 
 class Scan(NamedTuple):

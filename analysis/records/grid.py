@@ -2,16 +2,15 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from ..clock.sync import Clock
 from .runs import Run
 
 STAMP_RESOLUTION_S = 1e-4  # of miniSEED 2
-Correction = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -27,10 +26,8 @@ class Placed:
 
 
 class GridChannel:
-    def __init__(
-        self, runs: list[Run], origin: float, rate_hz: float, correct: Correction | None
-    ) -> None:
-        self.placed = [_place(run, origin, rate_hz, correct) for run in runs]
+    def __init__(self, runs: list[Run], origin: float, rate_hz: float, clock: Clock | None) -> None:
+        self.placed = [_place(run, origin, rate_hz, clock) for run in runs]
         self.holed_files: set[Path | None] = set()
         """Files in which reading met NaN or a record that would not decode."""
 
@@ -81,7 +78,8 @@ class GridChannel:
         interpolate(source, numbers, target)
 
 
-def _place(run: Run, origin: float, rate_hz: float, correct: Correction | None) -> Placed:
+def _place(run: Run, origin: float, rate_hz: float, clock: Clock | None) -> Placed:
+    clock = clock if clock and clock.sync and not run.corrected else None
     numbers, times = run.stamps()
     step = rate_hz / run.rate_hz
     positions = (times - origin) * rate_hz
@@ -94,10 +92,13 @@ def _place(run: Run, origin: float, rate_hz: float, correct: Correction | None) 
     if steady:
         agreed = starts.min() - slack <= whole <= starts.max() + slack
         positions = (whole if agreed else starts[0]) + numbers * step
-        if agreed and abs(step - 1) * run.count < 0.5 and not correct:
+        if agreed and abs(step - 1) * run.count < 0.5 and not clock:
             return Placed(run, numbers, positions, whole, whole + run.count, on_grid=True)
-    if correct:
-        times = origin + positions / rate_hz
-        positions = positions + correct(times) * rate_hz
+    if clock:
+        kinks = (clock.kinks - origin) * rate_hz
+        knots = np.union1d(positions, kinks[(kinks > positions[0]) & (kinks < positions[-1])])
+        numbers = np.interp(knots, positions, numbers)
+        positions = knots + clock.correction(origin + knots / rate_hz) * rate_hz
+        positions = np.maximum.accumulate(positions)  # level, to rounding, in a leap second
     first, stop = math.ceil(positions[0] - 1e-3), math.ceil(positions[-1] - 1e-3)
     return Placed(run, numbers, positions, first, stop, on_grid=False)

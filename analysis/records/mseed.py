@@ -9,6 +9,7 @@ import numpy as np
 from cachetools import LRUCache, cached
 from pymseed import MiniSEEDError, MS3Record, MS3TraceList, sourceid2nslc
 
+from ..clock.mark import is_marked
 from .fragments import ChannelId, Fragment, Scan
 
 CHUNK_BYTES = 1 << 18
@@ -58,7 +59,8 @@ def scan(path: Path) -> Scan | None:
             if traces is None:
                 lost += size
             else:
-                fragments += _fragments(Chunk(path, status.st_mtime_ns, offset, size), traces)
+                chunk = Chunk(path, status.st_mtime_ns, offset, size)
+                fragments += _fragments(chunk, traces, is_marked(data))
             offset += size
     return Scan(fragments, "cut short or damaged; the whole records are used" if lost else "")
 
@@ -99,7 +101,7 @@ def _record_length(data: memoryview) -> int:
         return 0
 
 
-def _fragments(chunk: Chunk, traces: MS3TraceList) -> Iterator[Fragment]:
+def _fragments(chunk: Chunk, traces: MS3TraceList, corrected: bool) -> Iterator[Fragment]:
     for trace in traces:
         channel = _channel_id(trace.sourceid)
         for segment in trace:
@@ -107,7 +109,9 @@ def _fragments(chunk: Chunk, traces: MS3TraceList) -> Iterator[Fragment]:
             if rate > 0 and count > 0:  # log channels have no rate
                 start, end = segment.starttime / 1e9, segment.endtime / 1e9 + 1 / rate
                 samples = Segment(chunk, (trace.sourceid, segment.starttime, count))
-                yield Fragment(channel, start, end, rate, count, chunk.path, samples)
+                yield Fragment(
+                    channel, start, end, rate, count, chunk.path, samples, corrected=corrected
+                )
 
 
 def _channel_id(source_id: str) -> ChannelId:

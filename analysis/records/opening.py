@@ -61,9 +61,11 @@ def open_station(
     used = [run for role in roles.values() for run in within[role.channel]]
     _refuse_stray_dates(used, station)
     origin, rate, count = _grid(used, limits, site)
-    correct = site.clock.correction if site.clock.sync else None
+    if site.clock.sync and any(run.corrected for run in used):
+        which = "The files" if all(run.corrected for run in used) else "Some files"
+        warn(f"{which} of {station} are already clock-corrected, and are not corrected again.")
     channels = {
-        name: GridChannel(every[role.channel], origin, rate, correct)
+        name: GridChannel(every[role.channel], origin, rate, site.clock)
         for name, role in roles.items()
     }
     live = without_dead_channels(channels, roles, count, f"{station} in {index.title}")
@@ -78,10 +80,9 @@ def open_station(
 
 
 def _true_span(runs: Iterable[Run], site: Site) -> spans.Span:
-    stamps = np.array([(run.start, run.end) for run in runs])
-    ends = np.array([stamps.min(), stamps.max()])
-    start, end = ends + site.clock.correction(ends)
-    return float(start), float(end)
+    rows = np.array([(run.start, run.end, not run.corrected) for run in runs])
+    times = rows[:, :2] + rows[:, 2:] * site.clock.correction(rows[:, :2])
+    return float(times.min()), float(times.max())
 
 
 def _runs_within(

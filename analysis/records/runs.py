@@ -32,6 +32,10 @@ class Run:
     count: int = 0
     pieces: list[Piece] = field(default_factory=list)
 
+    @property
+    def corrected(self) -> bool:
+        return self.pieces[0].fragment.corrected
+
     def stamps(self) -> tuple[np.ndarray, np.ndarray]:
         """Sample numbers, and the times that the files give them."""
         numbers = [piece.at for piece in self.pieces]
@@ -80,7 +84,7 @@ def join(fragments: Iterable[Fragment]) -> Joined:
         overlap_s += skip / rate
         if skip == fragment.count:
             continue
-        if not run or run.rate_hz != rate or missing > 0:
+        if not run or run.rate_hz != rate or missing > 0 or run.corrected != fragment.corrected:
             run = Run(rate, fragment.start + skip / rate, fragment.end)
             runs.append(run)
         run.pieces.append(Piece(run.count, fragment, skip))

@@ -33,6 +33,7 @@ class Recorder:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.start = to_seconds(scenario.start)
+        self._first_stamp = scenario.clock.stamp(self.start)
         self.channels = scenario.sensor.channels(scenario.rate_hz)
         self.samples = self._sample_at(scenario.duration_s)
         world = World(
@@ -62,7 +63,8 @@ class Recorder:
         edges = self._edges(chunk_s)
         clipped: set[str] = set()
         for first, end in track(pairwise(edges), "Simulating", len(edges) - 1):
-            for channel, counts in zip(self.channels, self._counts(first, end), strict=True):
+            sampled = self.scenario.clock.sample(self._counts, first, end)
+            for channel, counts in zip(self.channels, sampled, strict=True):
                 if np.abs(counts).max() > _FULL_SCALE:
                     clipped.add(channel.code)
                 counts = np.rint(counts.clip(-_FULL_SCALE, _FULL_SCALE)).astype(np.int32)
@@ -96,7 +98,7 @@ class Recorder:
 
     def _edges(self, chunk_s: float) -> list[int]:
         step = min(math.ceil(chunk_s * self.scenario.rate_hz), _MOST_SAMPLES)
-        midnights = np.arange(-self.start % DAY_S, self.scenario.duration_s, DAY_S)
+        midnights = np.arange(-self._first_stamp % DAY_S, self.scenario.duration_s, DAY_S)
         days = sorted({0, *map(self._sample_at, midnights), self.samples})
         firsts = [first for begin, end in pairwise(days) for first in range(begin, end, step)]
         return [*firsts, self.samples]
@@ -117,7 +119,7 @@ class Recorder:
             "station": self.scenario.station.code,
             "channel": channel.code,
             "sampling_rate": self.scenario.rate_hz,
-            "starttime": UTCDateTime(self.start) + first / self.scenario.rate_hz,
+            "starttime": UTCDateTime(self._first_stamp) + first / self.scenario.rate_hz,
         }
         return Trace(counts, header)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from ...assets import FOLDER
 from ..errors import require
 from ..files.settings import find_named, read_settings, read_toml
+from .clock import LoggerClock
 from .field import SourceSettings
 from .ranges import LONGEST_S, MOMENT, check_ranges
 from .sensor import Role, Sensor
@@ -80,6 +81,7 @@ class Scenario:
     seed: int = 0
     station: Station = field(default_factory=Station)
     sensor: Sensor = field(default_factory=Sensor)
+    clock: LoggerClock = field(default_factory=LoggerClock)
     gap: tuple[Gap, ...] = ()
     noise: Noise = field(default_factory=Noise)
     microseism: Microseism = field(default_factory=Microseism)

@@ -4,13 +4,10 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
-from datetime import datetime
-from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
-
+from ..clock.sync import Clock
 from ..errors import AmbiseisError, require, suggest
 from ..files.settings import read_settings
 from ..times import iso, to_seconds
@@ -51,39 +48,6 @@ class Channels:
 
 
 @dataclass(frozen=True)
-class Sync:
-    """What the instrument's clock read at a known true time."""
-
-    reference: datetime
-    instrument: datetime
-
-
-@dataclass(frozen=True)
-class Clock:
-    sync: tuple[Sync, ...] = ()
-
-    def __post_init__(self) -> None:
-        for (read, skew), (next_read, next_skew) in pairwise(self._points()):
-            require(
-                abs(next_skew - skew) < 0.01 * (next_read - read),
-                f"clock.sync: the points at {iso(read)} and {iso(next_read)} imply a drift of over "
-                "1%. Check their dates.",
-            )
-
-    def correction(self, stamps: np.ndarray) -> np.ndarray:
-        """Seconds to add to the instrument's stamps: linear between and beyond sync points."""
-        if len(self.sync) < 2:
-            return np.full_like(stamps, self._points()[0][1] if self.sync else 0.0)
-        read, skew = np.array(self._points()).T
-        leg = np.clip(np.searchsorted(read, stamps) - 1, 0, len(read) - 2)
-        return skew[leg] + (stamps - read[leg]) * (np.diff(skew) / np.diff(read))[leg]
-
-    def _points(self) -> list[tuple[float, float]]:
-        pairs = ((to_seconds(p.instrument), to_seconds(p.reference)) for p in self.sync)
-        return sorted((read, true - read) for read, true in pairs)
-
-
-@dataclass(frozen=True)
 class Site:
     """What is known of a station. None is unknown."""
 
@@ -119,7 +83,8 @@ class Site:
             {key: iso(to_seconds(time), digits=6) for key, time in asdict(point).items()}
             for point in self.clock.sync
         ]
-        return known | {"channels": self.channels.named(), "clock": {"sync": sync}}
+        clock = {"sync": sync} | ({} if self.clock.leap_seconds else {"leap_seconds": False})
+        return known | {"channels": self.channels.named(), "clock": clock}
 
 
 def load_site(path: str | os.PathLike[str]) -> Site:

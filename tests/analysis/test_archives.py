@@ -11,7 +11,7 @@ import pymseed
 import pytest
 import soundfile
 from ambiseis.analysis import AmbiseisError, Site, describe, open_record
-from ambiseis.analysis.station.site import Clock, Sync
+from ambiseis.analysis.clock.sync import Clock, Sync
 from ambiseis.sonify import render
 from hypothesis import given, settings
 from hypothesis import strategies as st

@@ -1,0 +1,1 @@
+"""The instrument's clock: correcting it by sync points, and measuring it from noise."""
