@@ -25,3 +25,5 @@ from .station.position import read_pings as read_pings
 from .station.saving import save_site as save_site
 from .station.site import Site as Site
 from .station.site import load_site as load_site
+from .clock.measure import measure_clock as measure_clock
+from .clock.saving import save_clock as save_clock

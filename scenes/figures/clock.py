@@ -1,0 +1,51 @@
+"""A clock's error through time."""
+
+import os
+
+import numpy as np
+
+from ...analysis.clock.measure import ClockMeasurement
+from ...analysis.clock.sync import Clock
+from ...analysis.times import to_seconds
+from .style import GREY, dates, figure, utc_axis
+
+
+def plot_clock(
+    found: ClockMeasurement, path: str | os.PathLike[str], *, force: bool = False
+) -> None:
+    """The measured error with its line, what the line leaves, and the change of travel time."""
+    drift = found.drift
+    title = (
+        f"{found.station}: clock drift {drift.s_per_day:+.3g} ± "
+        f"{drift.uncertainty_s_per_day:.2g} s a day"
+    )
+    with figure(path, title, size_in=(8, 7), force=force) as made:
+        top, middle, bottom = made.subplots(3, sharex=True, height_ratios=(2, 1, 1))
+        for number, name in enumerate(found.references):
+            times, errors = (each[drift.pairs == number] for each in (drift.times, drift.errors_s))
+            top.plot(dates(times), errors, "o", ms=4, label=f"against {name}")
+            middle.plot(dates(times), errors - drift.line(times), "o", ms=4)
+        ends = np.array([drift.times.min(), drift.times.max()])
+        top.plot(dates(ends), drift.line(ends), color=GREY, zorder=0)
+        top.set_ylabel("Clock ahead by, s")
+        top.legend()
+        middle.axhline(0, color=GREY, zorder=0)
+        middle.set_ylabel("Off the line, s")
+        if found.travel:
+            bottom.plot(dates(found.travel.times), found.travel.errors_s, "o", ms=4, color=GREY)
+        else:
+            bottom.set_title("Only one side of the correlations is clear")
+        bottom.set_ylabel("Change of\ntravel time, s")
+        utc_axis(bottom)
+
+
+def plot_sync(clock: Clock, path: str | os.PathLike[str], *, force: bool = False) -> None:
+    """The correction that a site's sync points make."""
+    points = np.array([to_seconds(point.instrument) for point in clock.sync])
+    stamps = np.linspace(points.min() - 3600, points.max() + 3600, 2000)
+    with figure(path, "Clock correction", size_in=(8, 4), force=force) as made:
+        axes = made.subplots()
+        axes.plot(dates(stamps), clock.correction(stamps), color=GREY)
+        axes.plot(dates(points), clock.correction(points), "o")
+        axes.set_ylabel("Added to the stamps, s")
+        utc_axis(axes)

@@ -1,0 +1,152 @@
+import json
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import obspy
+import pytest
+from ambiseis.analysis import (
+    AmbiseisError,
+    Scenario,
+    Site,
+    load_site,
+    measure_clock,
+    open_record,
+    simulate,
+    tag,
+)
+from ambiseis.analysis.clock.correlations import Correlations
+from ambiseis.analysis.clock.drift import fit_drift
+from ambiseis.analysis.clock.mark import mark_corrected
+from ambiseis.analysis.clock.shifts import measure_shifts
+from ambiseis.analysis.clock.sync import Clock, Sync
+from ambiseis.analysis.simulation.clock import LoggerClock
+from ambiseis.analysis.simulation.sources.fin_whales import FinWhale
+
+LEAP = datetime(2017, 1, 1, tzinfo=UTC)
+
+
+def site(*points, origin=LEAP, **keys):
+    """From (true, instrument) seconds after `origin`."""
+    sync = (Sync(*(origin + timedelta(seconds=s) for s in point)) for point in points)
+    return Site(clock=Clock(tuple(sync), **keys))
+
+
+def stream(data, start, rate=20.0):
+    header = {"station": "A", "channel": "BHZ", "sampling_rate": rate}
+    return obspy.Stream([obspy.Trace(data, header | {"starttime": obspy.UTCDateTime(start)})])
+
+
+def test_a_kink_and_a_leap_second_inside_one_run():
+    elapsed = np.interp(np.arange(12000) / 20 - 300, [-300, -99.7, 301], [-300, -100, 301])
+    data = stream(np.sin(2.3 * elapsed), LEAP.timestamp() - 300)
+    record = open_record(data, site=site((-300, -300), (-100, -99.7), (300, 301)))
+    true = np.arange(11900) / 20 - 300
+    whole = record.read(0, 11900)[0]
+    wrong = np.abs(whole - np.sin(2.3 * (true + (true >= 0))))
+    assert np.delete(wrong, 6000)[50:].max() < 1e-3  # midnight itself may fall on either side
+    parts = [record.read(first, 700)[0] for first in range(0, 11900, 700)]
+    assert np.abs(np.concatenate(parts) - whole).max() < 1e-4
+
+
+def test_leap_seconds_can_be_switched_off():
+    stamps = LEAP.timestamp() + np.array([-500.0, 501])
+    points = (-1000, -1000), (1000, 1001)
+    assert site(*points).clock.correction(stamps) == pytest.approx([0, -1])
+    smooth = site(*points, leap_seconds=False).clock
+    assert smooth.correction(stamps) == pytest.approx([-0.25, -0.75], abs=1e-3)
+
+
+def test_marked_files_are_not_corrected_again(tmp_path):
+    path, start = tmp_path / "a.mseed", LEAP.timestamp() + 100
+    stream(np.random.default_rng(0).normal(size=90000), start).write(path, format="MSEED")
+    known = site((10, 15))
+    assert open_record(path, site=known).start == start - 5
+    mark_corrected(path)
+    record = open_record(path, site=known)
+    assert record.start == start
+    assert any("not corrected again" in note for note in record.notes)
+    assert np.array_equal(record.read(0, 90000)[0], obspy.read(path)[0].data)
+
+
+def test_a_call_19_months_in_is_tagged_on_time(tmp_path):
+    synced, since_s = datetime(2018, 9, 21, tzinfo=UTC), 578 * 86400
+    start = synced + timedelta(seconds=since_s)
+    scenario = Scenario(
+        start=start,
+        duration_s=300,
+        rate_hz=100,
+        clock=LoggerClock(drift_s_per_day=13 / 578, synced=synced),
+        fin_whale=(FinWhale(snr_db=20, start_s=40, end_s=250),),
+    )
+    made = simulate(scenario, tmp_path)
+    rows = made.truth.read_text().splitlines()
+    column = rows[0].split(",").index("start")
+    truth = np.array([obspy.UTCDateTime(row.split(",")[column]).timestamp for row in rows[1:]])
+
+    def errors(known):
+        record = open_record(made.waveforms, inventory=made.inventory, site=known)
+        return np.array([event.start for event in tag(record, find="fin_whale")]) - truth
+
+    after = errors(site((0, 0), (since_s, since_s + 13), origin=synced))
+    print("call errors", np.abs(after).max())
+    assert np.abs(after).max() < 0.1
+    assert np.abs(errors(Site()) - 13).max() < 0.2
+
+
+def test_clock_error_is_told_from_wave_speed():
+    days, lags = np.arange(20.0), np.arange(-600, 601) / 5
+    data = np.random.default_rng(1).normal(0, 0.02, (20, 1201))
+    for side, height in ((1, 1), (-1, 0.5)):
+        since = lags - (0.2 * days + side * (30 + 0.02 * days))[:, None]
+        data += height * np.exp(-((since / 3) ** 2)) * np.cos(2 * since)
+    found = measure_shifts(Correlations("B", days * 86400, 5, data))
+    assert found
+    assert found.travel_s is not None
+    assert fit_drift([(found.times, found.clock_s)]).s_per_day == pytest.approx(0.2, abs=0.003)
+    assert fit_drift([(found.times, found.travel_s)]).s_per_day == pytest.approx(0.02, abs=0.003)
+
+
+def test_the_interval_covers_and_a_bend_is_noticed():
+    days, random = np.arange(40.0), np.random.default_rng(2)
+    fits = [fit_drift([(days * 86400, 0.1 * days + random.normal(0, 0.1, 40))]) for _ in range(200)]
+    assert np.mean([abs(f.s_per_day - 0.1) < f.uncertainty_s_per_day for f in fits]) > 0.9
+    assert np.mean([f.linear for f in fits]) > 0.95
+    assert fit_drift([(days * 86400, 0.002 * days**2 + random.normal(0, 0.1, 40))]).linear is False
+
+
+def test_unrelated_noise_is_refused():
+    one, other = (stream(row, 1.6e9, 5) for row in np.random.default_rng(3).normal(size=(2, 90000)))
+    with pytest.raises(AmbiseisError, match="No arrival"):
+        measure_clock(one, other)
+
+
+def test_reykjanes_agrees_with_gps(records):
+    assert abs(measure_clock(records / "reykjanes").drift_s_per_year) == pytest.approx(
+        4.33, abs=0.8
+    )
+
+
+@pytest.mark.parametrize("drift", [1, -1])
+def test_a_drift_put_into_piton_is_found_and_saved(records, ambiseis, tmp_path, drift):
+    from obspy.signal.interpolation import lanczos_interpolation
+
+    trace = obspy.read(records / "piton/YA.UV05.mseed")[0]
+    step = 1 / (1 + drift / 86400)
+    data = lanczos_interpolation(trace.data.astype(float), 0, 1, 0, step, len(trace) - 20, a=8)
+    trace.data = data.round().astype("i4")
+    trace.write(tmp_path / "a.mseed", format="MSEED", encoding="STEIM2")
+    start, path = trace.stats.starttime, tmp_path / "site.toml"
+    # The site knows of an offset, and of part of the drift.
+    points = [(start, start + 2), (start + 86400, start + 86402 + 0.4 * drift)]
+    sync = ", ".join(f"{{ reference = {true}, instrument = {read} }}" for true, read in points)
+    path.write_text(f"# mine\n[clock]\nsync = [{sync}]\n")
+    command = "clock", tmp_path / "a.mseed", "--reference", records / "piton/YA.UV06.mseed"
+    found = json.loads(ambiseis(*command, "--json").out)
+    print("piton", found["drift_s_per_day"], found["uncertainty_s_per_day"], found["linear"])
+    assert found["drift_s_per_day"] == pytest.approx(drift, rel=0.1)
+    assert ambiseis(*command, "--save", path).status == 0
+    corrections = load_site(path).clock.correction(start.timestamp + np.array([2.0, 86402]))
+    assert corrections == pytest.approx([-2, -2 - drift], abs=0.1)
+    assert "# mine" in path.read_text()
+    listed = json.loads(ambiseis("clock", "--site", path, "--json").out)
+    assert listed["drift_s_per_day"] == pytest.approx(drift, rel=0.1)
