@@ -27,3 +27,5 @@ from .station.site import Site as Site
 from .station.site import load_site as load_site
 from .clock.measure import measure_clock as measure_clock
 from .clock.saving import save_clock as save_clock
+from .quality.noise import measure_noise as measure_noise
+from .quality.summary import summarize_noise as summarize_noise

@@ -17,6 +17,7 @@ COMMANDS = {
     "convert": "Write a rendering for headphones, speakers, a DAW or the web.",
     "tag": "Find whales, ships, earthquakes and other events, with bearings.",
     "clock": "Measure clock drift from noise correlations.",
+    "noise": "Measure noise levels and completeness, and find faults.",
     "position": "Place the station on the seafloor from acoustic ranging.",
     "clean": "Remove tilt and compliance noise from the vertical.",
     "orient": "Find which way the seismometer faces, from known earthquakes.",

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 from ..errors import AmbiseisError
 from ..notices import collecting, quietly
+from ..quality.faults import Fault, probe_faults
 from ..station.site import Site
 from ..times import iso
 from . import spans
@@ -45,6 +46,8 @@ class StationSummary:
     notes: list[str]
     problem: str | None
     """Why the station cannot be opened as it is."""
+    faults: list[Fault]
+    """Those that a few short reads reveal. `measure_noise` looks for all."""
 
 
 @dataclass(frozen=True)
@@ -100,6 +103,7 @@ def _summarize(
         missing=_missing(record) if record else [],
         notes=notes,
         problem=problem,
+        faults=probe_faults(record, notes) if record else [],
     )
 
 

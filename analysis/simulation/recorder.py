@@ -12,10 +12,11 @@ from scipy import fft
 
 from ..notices import track, warn
 from ..times import DAY_S, to_seconds
+from .faults import FaultyInstrument
 from .field import PASSBAND, Seed, Source, World, taper
 from .randomness import RandomWaves
 from .scenario import Scenario
-from .sensor import Channel
+from .sensor import Channel, Role
 from .sources.background import Background
 from .truth import Event
 
@@ -50,6 +51,10 @@ class Recorder:
         self._lead = math.ceil(_RINGING / slowest * scenario.rate_hz) + _ANTI_ALIAS_SAMPLES
         self._responses: dict[int, list[np.ndarray]] = {}
         self._electronics = RandomWaves(self._dead_transfer, scenario.rate_hz, self._seed("dead"))
+        roles: list[Role] = [channel.role for channel in self.channels]
+        self._faults = FaultyInstrument(
+            scenario.faults, roles, scenario.rate_hz, self._seed("faults")
+        )
 
     def truth(self) -> list[Event]:
         events = (event for source in self._sources for event in source.events)

@@ -10,6 +10,7 @@ from ...assets import FOLDER
 from ..errors import require
 from ..files.settings import find_named, read_settings, read_toml
 from .clock import LoggerClock
+from .faults import Faults
 from .field import SourceSettings
 from .ranges import LONGEST_S, MOMENT, check_ranges
 from .sensor import Role, Sensor
@@ -82,6 +83,7 @@ class Scenario:
     station: Station = field(default_factory=Station)
     sensor: Sensor = field(default_factory=Sensor)
     clock: LoggerClock = field(default_factory=LoggerClock)
+    faults: Faults = field(default_factory=Faults)
     gap: tuple[Gap, ...] = ()
     noise: Noise = field(default_factory=Noise)
     microseism: Microseism = field(default_factory=Microseism)

@@ -1,6 +1,7 @@
 """Noticing channels that hold nothing, before any long work."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 
 import numpy as np
@@ -40,6 +41,12 @@ def without_dead_channels(
         outcome = "it is left out" if name in dropped else "directions may be false"
         warn(f"{roles[name].channel.label} is dead (its samples are {fault}); {outcome}.")
     return {name: channel for name, channel in channels.items() if name not in dropped}
+
+
+def dropped_as_dead(notes: Iterable[str]) -> list[tuple[str, str]]:
+    """The label of each channel that `without_dead_channels` left out, and what it held."""
+    pattern = r"(.*) is dead \(its samples are (.+)\); it is left out\."
+    return [(found[1], found[2]) for note in notes if (found := re.fullmatch(pattern, note))]
 
 
 def _fault(channel: GridChannel, count: int, *, may_idle: bool) -> str | None:

@@ -18,7 +18,7 @@ ROLE_NAMES = {"p": "pressure", "z": "vertical", "h1": "horizontal 1", "h2": "hor
 
 
 def info(*inputs: Inputs, records: RecordOptions = EVERYTHING, json: Json = False) -> None:
-    """Describe records: stations, channels and their roles, gaps, and missing metadata."""
+    """Describe records: stations, channels and their roles, gaps, plain faults and missing metadata."""
     from ...analysis import describe
 
     found = describe(inputs, **records.keywords())
@@ -54,6 +54,7 @@ def _station(station: "StationSummary") -> str:
     if station.missing:
         lines.append(f"missing: {', '.join(station.missing)}")
     lines += [f"note: {note}" for note in station.notes]
+    lines += [f"fault ({f.code}): {f.message} {f.remedy}" for f in station.faults]
     if station.problem:
         lines.append(f"problem: {station.problem}")
     title = (

@@ -1,0 +1,90 @@
+"""`ambiseis noise`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..options import EVERYTHING, Force, Inputs, Json, RecordOptions, check_plot
+from ..terminal import report, table
+
+if TYPE_CHECKING:
+    from ...analysis.quality.noise import NoiseReport
+
+SHOWN_HZ = (0.01, 0.05, 0.2, 1, 5, 20, 80)
+
+
+def noise(
+    *inputs: Inputs,
+    plot: Path | None = None,
+    save: Path | None = None,
+    records: RecordOptions = EVERYTHING,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Measure noise against Peterson's models, completeness by month, and faults.
+
+    Args:
+        plot: A figure of the probabilistic spectra and the completeness.
+        save: A site.toml in which to flip or drop a faulty hydrophone.
+    """
+    from ...analysis import measure_noise, save_site
+    from ...analysis.station.saving import check_site_target
+
+    check_plot(plot, force=force)
+    record = records.open(inputs)
+    if save:
+        check_site_target(save, record.station)
+    found = measure_noise(record)
+    if plot:
+        from ...scenes import plot_noise
+
+        plot_noise(found, plot, force=force)
+    parts = [_levels(found), _completeness(found), _faults(found)]
+    if save and found.findings:
+        save_site(save, found.findings)
+        parts.append([f'Saved p = "{found.findings["channels"]["p"]}" in {save}.'])
+    elif save:
+        parts.append([f"Nothing to save in {save}."])
+    report(found.as_json(), "\n\n".join("\n".join(part) for part in parts if part), as_json=json)
+
+
+def _levels(found: "NoiseReport") -> list[str]:
+    import numpy as np
+
+    from ...analysis.quality.noise import ACCELERATION
+    from ...analysis.quality.peterson import noise_models
+
+    if not found.channels:
+        return []
+    hz = found.channels[0].hz
+    shown = np.array([value for value in SHOWN_HZ if hz[0] <= value <= hz[-1]] or [hz[-1]])
+    curves = [(c.channel, c.unit, np.interp(shown, hz, c.percentile(50))) for c in found.channels]
+    if any(channel.unit == ACCELERATION for channel in found.channels):
+        low, high = noise_models(shown)
+        curves += [("Peterson high", ACCELERATION, high), ("Peterson low", ACCELERATION, low)]
+    rows = [
+        (name, unit, *("-" if np.isnan(db) else f"{db:.0f}" for db in levels))
+        for name, unit, levels in curves
+    ]
+    lines = [f"{found.station}: median noise"]
+    lines += table(("channel", "dB re 1", *(f"{value:.3g} Hz" for value in shown)), rows)
+    if any(channel.unit.startswith("count") for channel in found.channels):
+        lines.append(
+            "Counts cannot be held against Peterson's models: see --inventory and --motion."
+        )
+    return lines
+
+
+def _completeness(found: "NoiseReport") -> list[str]:
+    months = found.completeness_percent
+    rows = [(month, *(f"{n:g}%" for n in shares.values())) for month, shares in months.items()]
+    return table(("complete", *next(iter(months.values()))), rows)
+
+
+def _faults(found: "NoiseReport") -> list[str]:
+    lines = [] if found.faults else ["No faults found."]
+    for fault in found.faults:
+        lines.append(f"fault ({fault.code}): {fault.message}")
+        if fault.share < 1:
+            lines.append(f"  In {100 * fault.share:.3g}% of windows, {fault.start} to {fault.end}.")
+        lines.append(f"  {fault.remedy}")
+    return lines + [f"not checked ({code}): {why}" for code, why in found.unchecked.items()]
