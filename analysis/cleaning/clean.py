@@ -20,8 +20,9 @@ from ..station.site import ROLES
 from ..times import DAY_S, iso
 from .correction import CleanVertical, cleaned
 from .periods import require_channels
+from .regression import Z
 from .settings import CleanSettings, Period
-from .spectra import DaySpectra, Z, tapered_spectra
+from .spectra import DaySpectra, tapered_spectra
 from .transfer import Tilt, tilt
 from .writing import day_files, day_span, write_day
 

@@ -18,9 +18,10 @@ from ..signal.gaps import bridge, has_gaps
 from ..times import iso
 from .guard import HOP_S, HOPS_PER_FRAME, guarded
 from .periods import measure, require_channels, stretches
+from .regression import Z
 from .settings import GRAVITY_M_S2, CleanSettings
 from .slow import REACH
-from .spectra import DaySpectra, Z, slow_record
+from .spectra import DaySpectra, slow_record
 from .transfer import passband, transfer
 
 _CHUNK_HOPS = 170  # six hours

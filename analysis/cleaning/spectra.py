@@ -6,17 +6,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import uniform_filter1d
 
 from ..records.record import Record
 from ..signal.fir import rfft
 from ..times import DAY_S
+from .regression import H1, H2, P, Z, regress, smoothed
 from .settings import EDGE, CleanSettings
 from .slow import SlowRecord
 
-P, Z, H1, H2 = range(4)
 _SCREEN_EDGES_HZ = (0.002, 0.01, 0.03, 0.1)
 _OUTLIER_SIGMAS = 3.0
 _OUTLIER_DB = 4.0
+_REWEIGHTINGS = 3
+_WEIGHT_BINS = 31
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +76,10 @@ def quiet_spectra(
     if used.sum() < 2 or not spectra.size:
         return DaySpectra(day, 0, step_hz, cross)
     quiet = spectra[:, _quiet(np.abs(spectra) ** 2, step_hz), :bins] / size
-    cross[np.ix_(used, used)] = np.einsum("iwf,jwf->ijf", quiet, quiet.conj())
+    if quiet.size:
+        rows = np.zeros((4, *quiet.shape[1:]), complex)
+        rows[used] = quiet
+        cross[:] = _robust_sum(rows)
     return DaySpectra(day, quiet.shape[1], step_hz, cross)
 
 
@@ -94,6 +100,22 @@ def tapered_spectra(windows: np.ndarray) -> np.ndarray:
     slopes = (windows * line).sum(axis=-1, keepdims=True) / (line**2).sum()
     level = windows - windows.mean(axis=-1, keepdims=True) - slopes * line
     return rfft(level * np.hanning(size + 1)[:-1])
+
+
+def _robust_sum(spectra: np.ndarray) -> np.ndarray:
+    """Cross-spectra in which a window counts less where much of its vertical is unexplained.
+
+    An earthquake buried in the noise passes the screening, and the fit would absorb part of it.
+    """
+    conjugate = spectra.conj()
+    cross = np.einsum("iwf,jwf->ijf", spectra, conjugate)
+    for _ in range(_REWEIGHTINGS):
+        gains, _ = regress(smoothed(cross), (H1, H2, P))
+        left = np.abs(spectra[Z] - np.einsum("if,iwf->wf", gains, spectra)) ** 2
+        left = uniform_filter1d(left / np.maximum(left.mean(axis=0), 1e-300), _WEIGHT_BINS)
+        excess = left / np.maximum(np.median(left, axis=0), 1e-12)
+        cross = np.einsum("iwf,jwf->ijf", spectra / np.maximum(excess, 1), conjugate)
+    return cross
 
 
 def _quiet(power: np.ndarray, step_hz: float) -> np.ndarray:

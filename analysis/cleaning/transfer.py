@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import convolve1d
 
+from .regression import H1, H2, LOOKS, P, Z, regress, smoothed
 from .settings import EDGE, CleanSettings, compliance_limit_hz
-from .spectra import H1, H2, DaySpectra, P, Z
+from .spectra import DaySpectra
 
 LOWEST_HZ = 0.001
-_SMOOTHING = np.array([1, 2, 2, 2, 1]) / 8
-_LOOKS = 2.5  # independent estimates that one window gives after smoothing
 _CHANCE = 0.05
 _TILT_BAND_HZ = (0.005, 0.035)
 _DEEPEST_M = 6000.0
@@ -30,27 +29,31 @@ class Tilt(NamedTuple):
 
 
 def transfer(spectra: DaySpectra, depth_m: float | None, settings: CleanSettings) -> Transfer:
-    """Remove h1, then h2 conditioned on h1, then pressure conditioned on both."""
+    """The prediction from those channels that, at each frequency, add more than chance would."""
     hz = spectra.frequency_hz
-    cross = _smoothed(spectra.cross.astype(complex))
-    floor = 1e-6 * np.einsum("iif->if", cross).real  # a channel recorded twice adds nothing
-    recipe = np.eye(4, dtype=complex)[:, :, None] * np.ones(len(hz))
-    gains = np.zeros((4, len(hz)), complex)
-    by_chance = 1 - _CHANCE ** (1 / (_LOOKS * spectra.windows - 3))
-    limit_hz = 0.0
-    for row in (H1, H2, P):
-        power = cross[row, row].real
-        share = cross[:, row] / np.where(power > floor[row], power, np.inf)
-        coherence = np.abs(share[Z]) ** 2 * power / np.maximum(cross[Z, Z].real, 1e-300)
-        weight = _smoothed(np.clip(2 * _smoothed(coherence) / by_chance - 1, 0, 1))
-        if row == P and spectra.used[P]:
-            known = depth_m is not None
-            limit_hz = compliance_limit_hz(depth_m) if known else _notch(hz, coherence, settings)
-        weight *= _below(hz, limit_hz if row == P else settings.limit_hz(depth_m))
-        gains += weight * share[Z] * recipe[row]
-        recipe = recipe - share[:, None] * recipe[row]
-        cross = cross - share[:, None] * cross[row]
-    return Transfer(hz, gains * passband(hz), limit_hz)
+    cross = smoothed(spectra.cross.astype(complex))
+    by_chance = 1 - _CHANCE ** (1 / (LOOKS * spectra.windows - 3))
+    if not spectra.used[P]:
+        limit_hz = 0.0
+    elif depth_m is None:
+        limit_hz = _notch(hz, regress(cross, (H1, H2, P))[1], settings)
+    else:
+        limit_hz = compliance_limit_hz(depth_m)
+
+    def choose(kept: tuple[int, ...], undecided: tuple[int, ...]) -> np.ndarray:
+        # A channel that is left out must not condition the others either: its chance
+        # agreement with the vertical would stay behind as noise.
+        if not undecided:
+            return regress(cross, kept)[0]
+        row, rest = undecided[-1], undecided[:-1]
+        coherence = smoothed(regress(cross, (*rest, *kept, row))[1])
+        weight = smoothed(np.clip(2 * coherence / by_chance - 1, 0, 1))
+        if row == P:
+            weight *= _below(hz, limit_hz)
+        return weight * choose((row, *kept), rest) + (1 - weight) * choose(kept, rest)
+
+    gains = choose((), (H1, H2, P)) * passband(hz) * _below(hz, settings.limit_hz(depth_m))
+    return Transfer(hz, gains, limit_hz)
 
 
 def passband(hz: np.ndarray) -> np.ndarray:
@@ -96,5 +99,3 @@ def _below(hz: np.ndarray, limit_hz: float) -> np.ndarray:
     return np.sin(np.pi / 2 * np.clip((1 + EDGE - hz / limit_hz) / (2 * EDGE), 0, 1)) ** 2
 
 
-def _smoothed(values: np.ndarray) -> np.ndarray:
-    return convolve1d(values, _SMOOTHING, axis=-1, mode="nearest")
