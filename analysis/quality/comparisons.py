@@ -7,7 +7,7 @@ import numpy as np
 
 from .peterson import noise_models
 from .samples import Check, Verdicts
-from .spectra import Spectra
+from .spectra import STEPS_PER_OCTAVE, Spectra
 
 SOUND_M_S = 1500.0
 MOVING = ("z", "h1", "h2")
@@ -15,8 +15,8 @@ MOVING = ("z", "h1", "h2")
 
 @dataclass(frozen=True)
 class Limits:
-    weak_db: float = 20.0
-    """How far a component lies below the next quietest, over most of the band above 0.1 Hz."""
+    weak_db: float = 15.0
+    """How far a component lies below the next quietest, above 0.1 Hz."""
     peak_db: float = 10.0
     """How far the microseism stands out when the seismometer hears it."""
     chance: float = 1e-5
@@ -39,13 +39,17 @@ def judge_components(spectra: Spectra, limits: Limits = LIMITS) -> Verdicts:
         return {}
     verdicts: Verdicts = {}
     for role in roles:
-        # A vertical is often quieter than its horizontals, but not the other way round.
-        others = [spectra.power(other) for other in roles if other != role]
-        rival = np.min(others, axis=0) if role == "z" else np.mean(others, axis=0)
-        weak = np.percentile(_db(rival / spectra.power(role))[band], 25) > limits.weak_db
+        rival = np.min([spectra.power(other) for other in roles if other != role], axis=0)
+        lack_db = _db(rival / spectra.power(role))[band]
+        throughout = np.percentile(lack_db, 25) > limits.weak_db
+        # Soft sediment rings on the horizontals, so a sound vertical may lie far below them for
+        # an octave or two. A horizontal never lies so far below both its fellows.
+        octaves = np.count_nonzero(lack_db > limits.weak_db) / STEPS_PER_OCTAVE
+        weak = throughout or (role != "z" and octaves >= 2)
         white = np.ptp(np.percentile(_db(spectra.raw[spectra.roles.index(role), band]), [5, 95]))
-        verdicts[Check("weak_channel", (role,))] = bool(weak and white >= 6)
-        verdicts[Check("dead_channel", (role,))] = bool(weak and white < 6)
+        dead = throughout and white < 6
+        verdicts[Check("weak_channel", (role,))] = bool(weak and not dead)
+        verdicts[Check("dead_channel", (role,))] = bool(dead)
     return verdicts
 
 

@@ -84,6 +84,19 @@ def measure_noise(records: Record | Inputs, summary: NoiseSummary | None = None)
         warn(f"{record.station} has too little unbroken data for a spectrum. Choose a longer span.")
     faults = name_faults(record, summary.tallies, record.notes)
     judged = {check.code for check in summary.tallies}
+    unchecked = {
+        code: why
+        for code, (role, why) in _NEEDS.items()
+        if role in record.roles and code not in judged
+    }
+    opposed = [fault for fault in faults if fault.code == "reversed_hydrophone"]
+    if opposed and any(note.startswith("Impossible metadata") for note in record.notes):
+        # Polarity is measured against the vertical, and these metadata cannot say which way is up.
+        faults.remove(opposed[0])
+        unchecked["reversed_hydrophone"] = (
+            "pressure is opposite in sign to the vertical, but the metadata's axes are impossible, "
+            "so either may be the inverted one. Find out which, and flip it with --channels."
+        )
     return NoiseReport(
         station=record.station,
         channels=[
@@ -93,11 +106,7 @@ def measure_noise(records: Record | Inputs, summary: NoiseSummary | None = None)
         ],
         completeness_percent=_completeness(record),
         faults=faults,
-        unchecked={
-            code: why
-            for code, (role, why) in _NEEDS.items()
-            if role in record.roles and code not in judged
-        },
+        unchecked=unchecked,
         findings=site_findings(record, faults),
     )
 

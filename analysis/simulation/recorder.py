@@ -69,7 +69,8 @@ class Recorder:
         clipped: set[str] = set()
         for first, end in track(pairwise(edges), "Simulating", len(edges) - 1):
             sampled = self.scenario.clock.sample(self._counts, first, end)
-            for channel, counts in zip(self.channels, sampled, strict=True):
+            spoiled = self._faults.spoil(list(sampled), first)
+            for channel, counts in zip(self.channels, spoiled, strict=True):
                 if np.abs(counts).max() > _FULL_SCALE:
                     clipped.add(channel.code)
                 counts = np.rint(counts.clip(-_FULL_SCALE, _FULL_SCALE)).astype(np.int32)

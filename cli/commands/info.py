@@ -18,7 +18,7 @@ ROLE_NAMES = {"p": "pressure", "z": "vertical", "h1": "horizontal 1", "h2": "hor
 
 
 def info(*inputs: Inputs, records: RecordOptions = EVERYTHING, json: Json = False) -> None:
-    """Describe records: stations, channels and their roles, gaps, plain faults and missing metadata."""
+    """Describe records: stations, channels and roles, gaps, faults and missing metadata."""
     from ...analysis import describe
 
     found = describe(inputs, **records.keywords())

@@ -130,3 +130,11 @@ def test_sound_real_stations_raise_no_alarm(records, path, inventory):
     found = measure_noise(open_record(records / path, inventory=inventory and records / inventory))
     assert len(found.channels) == 4
     assert found.faults == []
+
+
+@pytest.mark.parametrize(("station", "weak"), [("IF2B", ["2"]), ("IF5B", ["1"]), ("IF7B", [])])
+def test_mayottes_weak_horizontals(records, station, weak):
+    # These two have under a tenth of their vertical's amplitude in an earthquake.
+    record = open_record(records / "mayotte" / "2019-06-29-0609-36M.MAYOB_047", station=station)
+    found = [(fault.code, fault.channels[0][-1]) for fault in measure_noise(record).faults]
+    assert found == [("weak_channel", component) for component in weak]
