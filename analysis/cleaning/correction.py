@@ -16,7 +16,7 @@ from ..records.record import Record
 from ..signal.fir import Fir
 from ..signal.gaps import bridge, has_gaps
 from ..times import iso
-from .guard import HOP_S, HOPS_PER_FRAME, guarded
+from .guard import HOP_S, MARGIN_HOPS, guarded
 from .periods import measure, require_channels, stretches
 from .regression import Z
 from .settings import GRAVITY_M_S2, CleanSettings
@@ -90,8 +90,8 @@ class CleanVertical(GridChannel):
         return np.concatenate(chunks)[first % self._size :][:count]
 
     def _predict(self, number: int) -> np.ndarray:
-        frame, fade = HOPS_PER_FRAME * self._hop, max(round(_FADE_S * self.slow.rate_hz), 2)
-        first, count = number * self._size - frame, self._size + 2 * frame
+        margin, fade = MARGIN_HOPS * self._hop, max(round(_FADE_S * self.slow.rate_hz), 2)
+        first, count = number * self._size - margin, self._size + 2 * margin
         pad = self._reach + 2 * fade
         data = self.slow.read(first - pad, count + 2 * pad)
         if np.isnan(data[Z]).all():
@@ -108,7 +108,7 @@ class CleanVertical(GridChannel):
             share = self._faded_in(index, times) - self._faded_in(index + 1, times)
             noise += share * self._filter(index).apply(data).sum(axis=0)
         noise = guarded(self._high_pass.apply(data[Z : Z + 1])[0], noise, self._hop)
-        return noise[frame:-frame]
+        return noise[margin:-margin]
 
     def _faded_in(self, index: int, times: np.ndarray) -> np.ndarray:
         if index in (0, len(self.stretches)):

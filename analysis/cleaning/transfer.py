@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import convolve1d
 
-from .regression import H1, H2, LOOKS, P, Z, regress, smoothed
+from .regression import H1, H2, LOOKS, P, regress, smoothed
 from .settings import EDGE, CleanSettings, compliance_limit_hz
 from .spectra import DaySpectra
 
@@ -97,5 +97,3 @@ def _below(hz: np.ndarray, limit_hz: float) -> np.ndarray:
     if not limit_hz:
         return np.zeros(len(hz))
     return np.sin(np.pi / 2 * np.clip((1 + EDGE - hz / limit_hz) / (2 * EDGE), 0, 1)) ** 2
-
-
