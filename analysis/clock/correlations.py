@@ -92,7 +92,8 @@ def _whitened(record: Record, time: float, size: int, rate: float, band: Band) -
     row -= np.linspace(row[0], row[-1], len(row))
     hz = fft.rfftfreq(size, 1 / rate)
     gain = band.gain(hz)
-    row = fft.irfft(gain * fft.rfft(soxr.resample(row, source.rate_hz, rate), size), size)
+    spectrum = np.asarray(fft.rfft(soxr.resample(row, source.rate_hz, rate), size))
+    row = np.asarray(fft.irfft(gain * spectrum, size))
     limit = 4 * np.median(np.abs(row))  # so that no earthquake rules the window
     spectrum = np.asarray(fft.rfft(np.clip(row, -limit, limit)))
     level = uniform_filter1d(np.abs(spectrum), 21) + np.finfo(float).tiny
@@ -118,6 +119,7 @@ def read_correlations(
         station = common[0] if len(common) == 1 else str(named[0][1][2])
         if len(common) > 1:
             warn(f"The clock in doubt is taken to be that of {station}. If not, give --station.")
+    station = str(station)
     require(station in names, f"No correlation is of {station}. {suggest(station, names)}")
     pairs: dict[str, dict[float, np.ndarray]] = defaultdict(dict)
     for path, found in named:
@@ -149,4 +151,4 @@ def _read(path: Path, settings: ClockSettings) -> np.ndarray:
     hz = fft.rfftfreq(2 * reach + 1, 1 / rate)
     gain = Band(settings.low_hz, settings.high_hz).gain(hz) * (hz < given_hz / 2)
     spectrum = np.array([np.exp(-2j * np.pi * f * lags[near]) @ data[near] for f in hz])
-    return np.roll(fft.irfft(spectrum * gain, 2 * reach + 1), reach)
+    return np.roll(np.asarray(fft.irfft(spectrum * gain, 2 * reach + 1)), reach)

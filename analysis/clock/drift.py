@@ -58,10 +58,13 @@ def fit_drift(series: list[tuple[np.ndarray, np.ndarray]]) -> Drift:
 
 
 def _independent_share(residuals: np.ndarray, pairs: np.ndarray) -> float:
-    """Noise sources wander slowly, so neighbouring epochs err alike and count for less."""
+    """Noise sources wander slowly, so neighbouring epochs err alike and count for less.
+
+    Pairs share the station and the weather, so together they count as the longest does.
+    """
     alike = (residuals[1:] * residuals[:-1]) @ (np.diff(pairs) == 0)
     alike = float(np.clip(alike / (residuals @ residuals + 1e-300), 0, 0.9))
-    return (1 - alike) / (1 + alike)
+    return (1 - alike) / (1 + alike) * float(np.bincount(pairs).max() / len(pairs))
 
 
 def _without_strays(times: np.ndarray, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -141,4 +141,8 @@ def _combined(station: str, found: list[Shifts], start: float, applied: Clock) -
     sided = [(each.times, each.travel_s) for each in found if each.travel_s is not None]
     names = tuple(each.reference for each in found)
     travel = fit_drift(sided) if sided else None
+    if travel:
+        # Noise that moves one side alone shows as equal parts of travel time and of drift.
+        doubt = float(np.hypot(drift.uncertainty_s_per_day, travel.s_per_day))
+        drift = replace(drift, uncertainty_s_per_day=doubt)
     return ClockMeasurement(station, names, drift, travel, float(start), applied)

@@ -50,7 +50,7 @@ def measure_shifts(pair: Correlations) -> Shifts | None:
             total -= row * clear[n]
             clear[n] = height > _CLEAR
             shifts[n] += moved * clear[n]
-            total += clear[n] * fft.irfft(spectra[n] * np.exp(2j * np.pi * shifts[n] * hz), size)
+            total += clear[n] * np.fft.irfft(spectra[n] * np.exp(2j * np.pi * shifts[n] * hz), size)
     if clear.sum() < max(FEWEST_EPOCHS, len(rows) / 3):
         return None
     (causal, _), (acausal, _) = sides[:, :, clear]
@@ -86,7 +86,7 @@ def _match(
 ) -> tuple[float, float]:
     """The delay of `row`, and the match's height in standard deviations of chance."""
     size = _FINER * len(row)
-    match = np.asarray(fft.irfft(np.asarray(fft.rfft(row)) * np.conj(fft.rfft(template)), size))
+    match = np.fft.irfft(np.fft.rfft(row) * np.fft.rfft(template).conj(), size)
     delays = fft.fftfreq(size, _FINER * rate_hz / size)
     best = int(np.argmax(np.where(np.abs(delays - near_s) <= within_s, match, -np.inf)))
     before, peak, after = match.take([best - 1, best, best + 1], mode="wrap")

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -62,7 +62,7 @@ class Site:
     motion: Motion | None = None
     inventory: str | None = None
     channels: Channels = Channels()
-    clock: Clock = Clock()
+    clock: Clock = field(default_factory=Clock)
 
     def __post_init__(self) -> None:
         for name, low, high in (
