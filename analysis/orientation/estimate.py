@@ -12,6 +12,8 @@ from .measurement import Measurement, OrientSettings
 
 FEW_QUAKES = 8
 _PATH_ERROR_DEG = 5.0  # about how far the Earth bends one earthquake's waves off the great circle
+_INDEPENDENT_SAMPLES = 10  # twice a Rayleigh window's length times its bandwidth
+_MEDIAN_OVER_MEAN = math.sqrt(math.pi / 2)  # the ratio of their errors
 _DEVIATIONS = 5
 _NEVER_OUTLYING_DEG = 5.0
 
@@ -65,17 +67,36 @@ def without_outliers(measurements: Sequence[Measurement], mirrored: bool) -> lis
     return [replace(m, verdict="outlier") if m in outliers else m for m in measurements]
 
 
+def azimuth(measurements: Sequence[Measurement], mirrored: bool) -> float:
+    """The median for P waves, which scatter wildly, and a weighted mean for Rayleigh waves."""
+    azimuths = [m.azimuth_deg(mirrored) for m in measurements]
+    if measurements[0].wave == "p":
+        return angles.median(azimuths)
+    return angles.mean(azimuths, [_weight(m) for m in measurements])
+
+
 def standard_error(measurements: Sequence[Measurement], mirrored: bool) -> float:
-    """Of the mean azimuth, widened so that twice it covers 95% with few earthquakes too."""
+    """Of the azimuth, widened so that twice it covers 95% with few earthquakes too."""
     azimuths = [m.azimuth_deg(mirrored) for m in measurements]
     count = count_quakes(measurements)
     if count == 1:
         scatter = float(np.std(angles.difference(azimuths, angles.mean(azimuths))))
         return math.hypot(scatter, _PATH_ERROR_DEG)
     # One earthquake's bands overlap and share a path, so whole earthquakes are resampled.
-    error = angles.bootstrap_error(azimuths, [m.origin for m in measurements])
+    origins = [m.origin for m in measurements]
+    if measurements[0].wave == "p":
+        error = _MEDIAN_OVER_MEAN * angles.bootstrap_error(azimuths, origins)
+    else:
+        weights = [_weight(m) for m in measurements]
+        error = angles.bootstrap_error(azimuths, origins, weights=weights)
     error *= math.sqrt(count / (count - 1)) * float(stdtrit(max(count - 1, 2), 0.977)) / 2
     return max(error, _PATH_ERROR_DEG / math.sqrt(count)) if count < FEW_QUAKES else error
+
+
+def _weight(measurement: Measurement) -> float:
+    """One over the variance from the path and from the noise that the correlation shows."""
+    noise = (1 / measurement.correlation**2 - 1) / _INDEPENDENT_SAMPLES
+    return 1 / (math.radians(_PATH_ERROR_DEG) ** 2 + noise)
 
 
 def _rocks(band: Sequence[Measurement]) -> bool:

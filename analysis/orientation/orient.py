@@ -12,7 +12,6 @@ from ..errors import AmbiseisError, listing, require
 from ..notices import collecting, warn
 from ..records.opening import Inputs, as_record
 from ..records.record import Record
-from ..signal import angles
 from ..station.saving import check_site_target, save_site
 from ..times import iso
 from . import estimate, p_waves, rayleigh
@@ -114,10 +113,8 @@ def orient(
     channels = record.site.channels.named() | (_mend(record) if mirrored else {})
     with collecting() as notes:
         _warn_of_doubts(details, channels if mirrored else None)
-    average = angles.median if method == "p" else angles.mean
-    azimuth = average([m.azimuth_deg(mirrored) for m in kept])
-    # A median is a quarter less precise than a mean.
-    width = 4 * estimate.standard_error(kept, mirrored) * (1.25 if method == "p" else 1)
+    azimuth = estimate.azimuth(kept, mirrored)
+    width = 4 * estimate.standard_error(kept, mirrored)
     return Orientation(
         record.station, azimuth, width, mirrored, channels, settings, tuple(details), tuple(notes)
     )

@@ -67,7 +67,7 @@ def measure(record: Record, rays: Sequence[Ray]) -> Iterator[Measurement]:
         arrivals = model.get_travel_times(depth_km, ray.distance_deg, ["p", "P", "Pdiff"])
         for band in _REGIONAL if ray.distance_deg < _REGIONAL_DEG else _DISTANT:
             if arrivals and band.hz in motions:
-                yield from _onset(motions[band.hz], ray, band, float(arrivals[0].time))
+                yield from _onset(motions[band.hz], ray, band, min(a.time for a in arrivals))
 
 
 def _onset(motion: Motion, ray: Ray, band: _Band, travel_s: float) -> Iterator[Measurement]:
@@ -89,6 +89,6 @@ def _onset(motion: Motion, ray: Ray, band: _Band, travel_s: float) -> Iterator[M
     energy = np.convolve(power, np.ones(length), "valid")[starts]
     first = starts[np.argmax(energy >= energy.max() / 2)]
     window = slice(first, first + length)
-    apparent, correlation = polarise(-signal[2, window].real, signal[:2, window].real)
+    apparent, correlation = polarise(-np.real(signal[2, window]), np.real(signal[:2, window]))
     snr = amplitude_ratio(power[window], power[quiet]) if quiet.sum() >= length else None
     yield Measurement(ray.quake.time, "p", band.hz, ray.bearing_deg, apparent, correlation, snr)

@@ -124,7 +124,7 @@ def _arc(
             abs(_arrival(rival, band) - centre) < length_s for rival in rivals
         ):
             continue
-        apparent, correlation = polarise(signal[2, window].imag, signal[:2, window].real)
+        apparent, correlation = polarise(np.imag(signal[2, window]), np.real(signal[:2, window]))
         snr = amplitude_ratio(power[window], noise[band]) if noise else None
         yield Measurement(origin, wave, band.hz, bearing, apparent, correlation, snr)
 

@@ -9,9 +9,9 @@ def difference(a_deg: ArrayLike, b_deg: ArrayLike) -> np.ndarray:
     return (np.subtract(a_deg, b_deg) + 180.0) % 360 - 180
 
 
-def mean(angles_deg: ArrayLike) -> float:
+def mean(angles_deg: ArrayLike, weights: ArrayLike = 1.0) -> float:
     """The direction of the summed unit vectors, from 0° up to 360°."""
-    return float(np.angle(_units(angles_deg).sum(), deg=True) + 360) % 360
+    return float(np.angle(np.sum(_units(angles_deg) * np.asarray(weights)), deg=True) + 360) % 360
 
 
 def concentration(angles_deg: ArrayLike) -> float:
@@ -34,13 +34,18 @@ def inliers(angles_deg: ArrayLike, deviations: float, *, least_deg: float = 0.0)
 
 
 def bootstrap_error(
-    angles_deg: ArrayLike, groups: ArrayLike | None = None, *, draws: int = 2000, seed: int = 0
+    angles_deg: ArrayLike,
+    groups: ArrayLike | None = None,
+    *,
+    weights: ArrayLike = 1.0,
+    draws: int = 2000,
+    seed: int = 0,
 ) -> float:
     """The standard error of the mean. Angles of one group share errors and are drawn together."""
-    units = _units(angles_deg)
+    units = _units(angles_deg) * np.asarray(weights)
     labels = np.arange(len(units)) if groups is None else np.asarray(groups)
     member = np.unique(labels, return_inverse=True)[1]
-    sums = np.bincount(member, units.real) + 1j * np.bincount(member, units.imag)
+    sums = np.bincount(member, np.real(units)) + 1j * np.bincount(member, np.imag(units))
     rng = np.random.default_rng(seed)
     totals = np.array([rng.choice(sums, len(sums)).sum() for _ in range(draws)])
     return float(np.std(np.angle(totals * units.sum().conjugate(), deg=True)))

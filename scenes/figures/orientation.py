@@ -55,3 +55,4 @@ def plot_orientation(
         margin_s = max(0.04 * (max(origins) - min(origins)), 3600)
         time.set_xlim(*style.dates([min(origins) - margin_s, max(origins) + margin_s]))
         style.utc_axis(time)
+        time.tick_params(axis="x", labelrotation=45)
