@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import tomlkit
 
+from ..notices import warn
 from ..station.saving import check_site_target, save_site
 from ..station.site import load_site
 from ..times import iso, to_datetime, to_seconds
@@ -48,6 +49,9 @@ def save_clock(path: str | os.PathLike[str], found: ClockMeasurement) -> str:
     table = {"sync": tomlkit.array("\n".join(["[", *lines, "]"]))}
     save_site(path, {"clock": table | ({} if new.leap_seconds else {"leap_seconds": False})})
     anchor = "the earliest sync point is kept" if known else "the clock is taken to be right"
+    if len(given) > 1:
+        moved_s = np.abs(errors[: len(given)] - errors[0]).max()
+        warn(f"Later sync points in {path} moved by up to {moved_s:.3g} s. The old are comments.")
     return (
         f"Saved {len(points)} sync points to {path}. Noise cannot show a constant offset, "
         f"so {anchor} at {iso(given[0])}."

@@ -103,6 +103,17 @@ def test_every_corrected_call_starts_within_a_tenth_of_a_second(call_errors):
     assert np.abs(call_errors["corrected"][:, 0]).max() < 0.1
 
 
+def test_a_simulated_fast_clock_is_undone_by_its_sync_points():
+    def read(drift, known):
+        clock = LoggerClock(drift_s_per_day=drift)
+        made = simulate_stream(Scenario(start=LEAP, duration_s=900, rate_hz=20, clock=clock))
+        return open_record(made.stream, site=known).read(100, 17000)[1]
+
+    perfect = read(0, None)
+    assert np.std(read(86.4, None) - perfect) > 0.3 * perfect.std()
+    assert np.std(read(86.4, site((0, 0), (1000, 1001))) - perfect) < 0.01 * perfect.std()
+
+
 def test_a_bent_drift_is_saved_in_legs(tmp_path):
     times = 1.6e9 + np.arange(60.0) * 86400
     ahead = 2 * np.linspace(0, 1, 60) ** 2
