@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -110,7 +110,7 @@ def clean(
     require_channels(record)
     require(not folder.is_file(), f"{folder} is a file. Give a folder for the day files.")
     settings = settings or CleanSettings()
-    settings = CleanSettings(**vars(settings) | {"period": period or settings.period})
+    settings = replace(settings, period=period or settings.period)
     days = range(int(record.start // DAY_S), int(record.end // DAY_S) + 1)
     days = [day for day in days if day_files(record, day)]
     paths = [folder / name for day in days for name in day_files(record, day).values()]

@@ -127,4 +127,4 @@ def _quiet(power: np.ndarray, step_hz: float) -> np.ndarray:
     level_db = 10 * np.log10(np.add.reduceat(white, edges, axis=-1) + 1e-300)
     excess = level_db - np.median(level_db, axis=1, keepdims=True)
     sigma = 1.4826 * np.median(np.abs(excess), axis=1, keepdims=True)
-    return (excess < np.maximum(_OUTLIER_SIGMAS * sigma, _OUTLIER_DB)).all(axis=(0, 2))
+    return np.asarray((excess < np.maximum(_OUTLIER_SIGMAS * sigma, _OUTLIER_DB)).all(axis=(0, 2)))

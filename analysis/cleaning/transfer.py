@@ -78,7 +78,7 @@ def tilt(spectra: DaySpectra, to_ground: np.ndarray) -> Tilt | None:
     coherency = shared / np.sqrt(np.maximum(power * cross[3, 3].real, 1e-300))
     coherence = np.mean(np.abs(coherency) ** 2, axis=1)
     best = int(np.argmax(coherence))
-    if coherence[best] < 2.5 / spectra.windows:
+    if coherence[best] < 1.7 / spectra.windows:  # chance gives about 1 / windows
         return None
     # A vertical that leans toward a direction picks up motion that way in phase.
     turn = 180 if coherency[best].real.sum() < 0 else 0
