@@ -111,7 +111,7 @@ def judge_level(spectra: Spectra, calibrated: bool, limits: Limits = LIMITS) -> 
     z, level = spectra.roles.index("z"), [spectra.roles.index(role) for role in ("h1", "h2")]
     cross = np.moveaxis(spectra.cross[..., band], -1, 0)
     # Leaning mixes the axes in phase, whereas a Rayleigh wave's are a quarter cycle apart.
-    gains, share = _explained(cross.real, z, level)
+    gains, share = _explained(np.real(cross), z, level)
     lean_deg = np.degrees(np.arctan(np.linalg.norm(gains, axis=1)))
     faulty = np.median(share) > 0.8 and np.median(lean_deg) > limits.tilt_deg
     if calibrated:

@@ -31,7 +31,7 @@ class Spectra:
         return self.cross[self.roles.index(a), self.roles.index(b)]
 
     def power(self, role: str) -> np.ndarray:
-        return np.maximum(self.between(role, role).real, 1e-100)
+        return np.maximum(np.real(self.between(role, role)), 1e-100)
 
     def coherency(self, a: str, b: str) -> np.ndarray:
         return self.between(a, b) / np.sqrt(self.power(a) * self.power(b))

@@ -47,7 +47,7 @@ def window_and_segment(record: Record) -> tuple[int, int]:
     )
     window = int(min(round(WINDOW_S * record.rate_hz), MOST_SAMPLES, record.count))
     window = max(min(window, int(longest)), FEWEST_SAMPLES)
-    return window, fft.prev_fast_len(window // 4, real=True)
+    return window, fft.prev_fast_len(window // 4, real=True) or window // 4
 
 
 def known_units(record: Record) -> dict[str, bool]:

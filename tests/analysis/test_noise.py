@@ -130,6 +130,8 @@ def test_sound_real_stations_raise_no_alarm(records, path, inventory):
     found = measure_noise(open_record(records / path, inventory=inventory and records / inventory))
     assert len(found.channels) == 4
     assert found.faults == []
+    # S11D has opposed signs, under an inventory that cannot say which way is up.
+    assert ("opposite" in found.unchecked.get("reversed_hydrophone", "")) == ("S11D" in path)
 
 
 @pytest.mark.parametrize(("station", "weak"), [("IF2B", ["2"]), ("IF5B", ["1"]), ("IF7B", [])])
