@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..clock.mark import mark_corrected
+from ..clock.measure import is_corrected
 from ..errors import require
 from ..files.outputs import check_outputs, staging
 from ..notices import collecting, track, warn
@@ -128,9 +130,7 @@ def clean(
         for day in track(days, "Cleaning", len(days)):
             names += write_day(record, day, stage)
             levels |= _levels(vertical, day, size, len(hz))
-        if record.site.clock.sync:
-            from ..clock.mark import mark_corrected
-
+        if record.site.clock.sync or is_corrected(record):
             for name in names:
                 mark_corrected(stage / name)
         record.warn_of_holes()

@@ -17,6 +17,7 @@ _FRAME_S = 4.0
 _STEP_S = 0.25
 _BACKGROUND_S = 15
 _MOST_BURSTS = 600
+_SUPPORT = 1.2  # a template's whole length, with its rise and fall, over that of its sweep
 
 
 @dataclass(frozen=True)
@@ -155,7 +156,7 @@ def _best(band: np.ndarray, call: CallType, frame_s: float) -> Match:
     other = max(energy[calls:].max(), (np.abs(beam) ** 2).max(), 1e-30)
     return Match(
         lags[lag] / count * frame_s,
-        length,
+        _SUPPORT * length,
         centre - drop / 2 - 1,
         centre + drop / 2 + 1,
         strength,
@@ -187,7 +188,7 @@ def _bank(call: CallType) -> tuple[list[tuple[float, float, float]], np.ndarray,
     count = round((high - low) * _FRAME_S)
     time = fft.fftfreq(count, 1 / _FRAME_S)
     centre, drop, length = np.array(shapes).T[..., None]
-    envelope = np.cos(np.pi * np.clip(time / (1.2 * length), -0.5, 0.5))
+    envelope = np.cos(np.pi * np.clip(time / (_SUPPORT * length), -0.5, 0.5))
     bend = np.zeros_like(drop)
     bend[: len(down) // 2] = 0.8
     part = time / length
