@@ -18,6 +18,7 @@ COMMANDS = {
     "tag": "Find whales, ships, earthquakes and other events, with bearings.",
     "clock": "Measure clock drift from noise correlations.",
     "noise": "Measure noise levels and completeness, and find faults.",
+    "scene": "Film the sound's energy in three dimensions.",
     "position": "Place the station on the seafloor from acoustic ranging.",
     "clean": "Remove tilt and compliance noise from the vertical.",
     "orient": "Find which way the seismometer faces, from known earthquakes.",

@@ -4,30 +4,37 @@ from pathlib import Path
 
 import obspy
 
-from ..analysis import open_record, simulate, write_catalogue
+from ..analysis import AmbiseisError, open_record, simulate, write_catalogue
 from ..analysis.detect.tagging import Search, survey
 from ..analysis.files.outputs import check_outputs
-from ..analysis.notices import quietly
-from ..scenes import plot_overview
+from ..analysis.notices import quietly, warn
+from ..scenes import SceneSettings, plot_overview, write_film
+from ..scenes.energy.settings import Caption
 from ..sonify import RenderSettings, convert, load_preset, render
 
 KONGSBERG = Path(obspy.__file__).parent / "io/seisan/tests/data/2001-01-13-1742-24S.KONO__004"
 
 FILES = {
     "simulated-ocean-headphones.wav": "Simulated: an hour on the seafloor, for headphones.",
+    "simulated-film.mp4": "Simulated: twelve seconds of it as a film, for headphones.",
     "simulated-ocean.wav": "Simulated: the same whales, ship and earthquakes in ambiX.",
     "simulated-events.csv": "Simulated: what `tag` finds in that hour, with bearings.",
     "simulated-overview.png": "Simulated: those events under the hour's spectrogram.",
     "simulated-skim-headphones.wav": "Simulated: the hour in 30 s, slowing for the events.",
     "kongsberg-earthquake.wav": "Real: El Salvador's 2001 earthquake at Kongsberg, in ambiX.",
 }
+FILM = SceneSettings(
+    size=(1280, 720),
+    title="An hour on the seafloor",
+    captions=(Caption("Simulated. Each lobe points to a sound; its colour is its pitch."),),
+)
 
 
 def make_demo(folder: Path, *, force: bool) -> dict[Path, str]:
     """Fill `folder`, and return what each file is, with the one to open first at the head."""
     files = {folder / name: what for name, what in FILES.items()}
     check_outputs(files, force=force)
-    headphones, ocean, catalogue, overview, skim, quake = files
+    headphones, film, ocean, catalogue, overview, skim, quake = files
     with quietly():  # the sidecars keep the notes
         made = simulate("ocean-hour", folder / "simulated-records", force=force)
         record = open_record(made.waveforms, inventory=made.inventory)
@@ -42,4 +49,9 @@ def make_demo(folder: Path, *, force: bool) -> dict[Path, str]:
         render(record, skim, sound, events=events, format="binaural", force=force)
         sound = RenderSettings(speed=400, pitch=6000, w="rayleigh", normalize="window")
         render(KONGSBERG, quake, sound, force=force)
+    try:
+        write_film(ocean, film, FILM, start_s=36, end_s=48, force=force)
+    except AmbiseisError as error:  # the rest needs no OpenGL
+        warn(f"There is no film. {error}")
+        del files[film]
     return files | {made.folder: "Simulated: the records of that hour, and their truth."}

@@ -1,6 +1,11 @@
+from .energy.film import write_film as write_film
+from .energy.film import write_still as write_still
+from .energy.scene import Scene as Scene
+from .energy.settings import SceneSettings as SceneSettings
+from .energy.settings import load_scene_settings as load_scene_settings
 from .figures.cleaning import plot_cleaning as plot_cleaning
+from .figures.clock import plot_clock as plot_clock
+from .figures.noise import plot_noise as plot_noise
 from .figures.orientation import plot_orientation as plot_orientation
 from .figures.overview import plot_overview as plot_overview
 from .figures.position import plot_position as plot_position
-from .figures.clock import plot_clock as plot_clock
-from .figures.noise import plot_noise as plot_noise

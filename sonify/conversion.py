@@ -45,12 +45,11 @@ def convert(
         inputs=[source.path, sidecar_path(source.path)],
         sidecar=sidecar,
     )
-    sound = decoded(_sound(source), export.decoder)
-    gain = headroom(_peak(sound, source.path))
+    sound = decoded(sound_of(source), export.decoder)
+    scaled, gain = without_clipping(sound, source.path)
     if gain < 1 and (export.decoder or export.spec.bits != "float"):
         sidecar = scaled_down(sidecar, gain, f"{export.path.name} would clip, so it is")
-        unscaled = sound.blocks
-        sound = replace(sound, blocks=lambda: (block * gain for block in unscaled()))
+        sound = scaled
     with staging(export.folder) as stage:
         export.write(stage, sound, sidecar)
     return export.result()
@@ -87,20 +86,22 @@ def _carried_over(source: Rendering) -> dict[str, Any]:
     }
 
 
-def _sound(source: Rendering) -> Sound:
+def sound_of(source: Rendering) -> Sound:
     return Sound(
         source.ambix_blocks,
         source.frames,
         source.rate_hz,
         source.time_map,
         source.frequency_map,
-        title=source.sidecar.get("site", {}).get("station") or source.path.stem,
+        title=source.title,
         loop=bool(source.sidecar.get("settings", {}).get("loop")),
     )
 
 
-def _peak(sound: Sound, path: Path) -> float:
+def without_clipping(sound: Sound, path: Path) -> tuple[Sound, float]:
+    """The sound, turned down if it passes full scale, and the gain that did it."""
     blocks = counted(sound.blocks(), "Measuring", sound.frames)
     peak = np.max([np.abs(block).max(initial=0) for block in blocks])
     require(np.isfinite(peak), f"{path} holds samples that are NaN or infinite. Export it again.")
-    return float(peak)
+    gain = headroom(float(peak))
+    return replace(sound, blocks=lambda: (block * gain for block in sound.blocks())), gain

@@ -13,6 +13,7 @@ import soundfile
 from ..analysis.errors import AmbiseisError, require
 from ..analysis.files.text import read_text
 from ..analysis.records.audio import OWN_SOFTWARE_TAG
+from ..analysis.records.index import UNNAMED_STATION
 from .bformat import Direction, direction
 from .events.markers import Marker, markers_of
 from .formats.containers import SUFFIXES
@@ -65,6 +66,12 @@ class Rendering:
         return FrequencyMap(0.0, self.rate_hz / 2, 1.0)
 
     @property
+    def title(self) -> str:
+        """The station's name, or else the file's."""
+        station = self.sidecar.get("site", {}).get("station")
+        return self.path.stem if station in (None, UNNAMED_STATION) else station
+
+    @property
     def markers(self) -> list[Marker]:
         return markers_of(self.sidecar)
 
@@ -79,7 +86,7 @@ class Rendering:
     def direction(self, start_s: float = 0.0, end_s: float | None = None) -> Direction:
         """Where the sound between two audio times comes from."""
         self.require_b_format()
-        return direction(self._as_ambix(self.read(start_s, end_s)))
+        return direction(self.as_ambix(self.read(start_s, end_s)))
 
     def ambix_blocks(self) -> Iterator[np.ndarray]:
         """All of a B-format file as ambiX, in blocks of shape (4, time)."""
@@ -87,7 +94,7 @@ class Rendering:
         try:
             with soundfile.SoundFile(self.path) as file:
                 while len(block := file.read(_BLOCK_FRAMES, "float32", always_2d=True)):
-                    yield self._as_ambix(block.T)
+                    yield self.as_ambix(block.T)
                 whole = file.tell() == self.frames
         except soundfile.SoundFileError:
             whole = False
@@ -104,7 +111,7 @@ class Rendering:
             f"{self.path} is already decoded for {self.format}. {remedy}",
         )
 
-    def _as_ambix(self, sound: np.ndarray) -> np.ndarray:
+    def as_ambix(self, sound: np.ndarray) -> np.ndarray:
         return from_fuma(sound) if self.format == "fuma" else sound
 
 

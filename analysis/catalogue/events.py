@@ -143,12 +143,15 @@ def stamped(word: str, time: float, station: str = "") -> str:
 
 def bearing_track(event: Event) -> list[tuple[float, float]]:
     """Times and bearings: those of a passing ship, or else the event's one, if it has one."""
-    pairs = re.findall(
-        r"(-?\d+(?:\.\d+)?):(\d+(?:\.\d+)?)", str(event.extra.get("bearing_track", ""))
-    )
-    if pairs:
-        return [(event.start + float(after_s), float(degrees)) for after_s, degrees in pairs]
+    if track := parse_track(str(event.extra.get("bearing_track", ""))):
+        return [(event.start + after_s, degrees) for after_s, degrees in track]
     return [] if event.bearing_deg is None else [(event.start, event.bearing_deg)]
+
+
+def parse_track(text: str) -> list[tuple[float, float]]:
+    """Seconds after the start, and bearings, from a `bearing_track` cell."""
+    pairs = re.findall(r"(-?\d+(?:\.\d+)?):(\d+(?:\.\d+)?)", text)
+    return [(float(after_s), float(degrees)) for after_s, degrees in pairs]
 
 
 def _same_station(one: str, other: str) -> bool:

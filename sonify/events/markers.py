@@ -11,6 +11,7 @@ from ...analysis.catalogue.events import COLUMNS, Catalogue
 from ...analysis.catalogue.raven import write_labels
 from ...analysis.catalogue.table import cells_of
 from ...analysis.files.tables import write_table
+from ...analysis.times import to_seconds
 from ..timemap import TimeMap
 
 SHORTEST_REGION_S = 0.05
@@ -31,6 +32,10 @@ class Marker:
     @property
     def is_region(self) -> bool:
         return self.end_s - self.start_s >= SHORTEST_REGION_S
+
+    @property
+    def start_utc(self) -> float:
+        return to_seconds(self.row["start"])
 
     @property
     def text(self) -> str:

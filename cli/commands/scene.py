@@ -1,0 +1,74 @@
+"""`ambiseis scene`"""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from cyclopts import Parameter
+
+from ...analysis.errors import AmbiseisError, require
+from ..options import OUTPUT, Force, Json
+from ..terminal import report
+
+
+def scene(
+    sound: Path,
+    /,
+    *,
+    output: Annotated[Path, Parameter(name=OUTPUT)],
+    size: str | None = None,
+    fps: float = 30,
+    still: float | None = None,
+    part: tuple[float, float] | None = None,
+    audio: Literal["binaural", "stereo", "ambix"] = "binaural",
+    view: Literal["full", "sphere"] | None = None,
+    camera: Literal["sway", "orbit", "fixed"] | None = None,
+    title: str | None = None,
+    caption: str | None = None,
+    settings: Path | None = None,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Film the sound's energy in three dimensions, in step with the sound.
+
+    Args:
+        sound: Any ambiX file, with or without a sidecar.
+        output: The film (.mp4 or .mkv), or the still (.png).
+        size: WIDTHxHEIGHT in pixels (1920x1080).
+        fps: Frames a second.
+        still: Write only the picture at this second of the sound.
+        part: START END: film only these seconds of the sound.
+        audio: The film's sound. ambix keeps all four channels.
+        view: sphere leaves out the spectrogram, the clock and the names.
+        camera: sway (the default) keeps north ahead; orbit goes round in two minutes.
+        title: The heading. By default the station's name.
+        caption: A line or two under the picture.
+        settings: A TOML file with the title, timed captions and the names of labels.
+    """
+    from ...scenes import SceneSettings, load_scene_settings, write_film, write_still
+    from ...scenes.energy.settings import Caption
+
+    given: dict[str, Any] = {"view": view, "camera": camera, "title": title}
+    given |= {"size": size and parse_size(size), "captions": caption and (Caption(caption),)}
+    look = load_scene_settings(settings) if settings else SceneSettings()
+    look = replace(look, **{name: value for name, value in given.items() if value is not None})
+    if still is None:
+        start_s, end_s = part or (0.0, None)
+        write_film(
+            sound, output, look, fps=fps, audio=audio, start_s=start_s, end_s=end_s, force=force
+        )
+    else:
+        require(not part, "Give --still or --part, not both.")
+        write_still(sound, output, still, look, force=force)
+    width, height = look.size
+    what = "a still" if still is not None else f"{fps:g} frames a second, with {audio} sound"
+    report(
+        {"output": output, "size": look.size}, f"{output}: {width}x{height}, {what}.", as_json=json
+    )
+
+
+def parse_size(text: str) -> tuple[int, int]:
+    if match := re.fullmatch(r"(\d{1,6})\s*[x×X]\s*(\d{1,6})", text.strip()):
+        return int(match[1]), int(match[2])
+    raise AmbiseisError(f"--size {text}: write WIDTHxHEIGHT, as in 1920x1080.")

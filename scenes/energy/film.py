@@ -1,0 +1,161 @@
+"""A scene as a film with its sound, or as a still."""
+
+import math
+import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Literal
+
+import av
+import numpy as np
+from av.error import FFmpegError
+from PIL import Image
+
+from ...analysis.errors import AmbiseisError, require
+from ...analysis.files.outputs import check_outputs, staging
+from ...analysis.notices import track
+from ...sonify.conversion import sound_of, without_clipping
+from ...sonify.decode.decoder import make_decoder
+from ...sonify.export import decoded
+from ...sonify.formats.opus import BITS_PER_S
+from ...sonify.rendering import Rendering
+from ...sonify.streams import Blocks, exactly, regroup, resample, skipping
+from .scene import Scene
+from .settings import SceneSettings
+
+Audio = Literal["binaural", "stereo", "ambix"]
+RATE_HZ = 48_000
+FILM_SUFFIXES = (".mp4", ".mkv")
+_BITS_PER_PIXEL = 0.15  # generous, for the check of disk space
+_BT_709 = 1
+
+
+def write_film(
+    rendering: Rendering | str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    settings: SceneSettings | None = None,
+    *,
+    fps: float = 30,
+    audio: Audio = "binaural",
+    start_s: float = 0.0,
+    end_s: float | None = None,
+    force: bool = False,
+) -> Path:
+    """H.264, with AAC for two channels or ambisonic Opus for four. Frames stream to the encoder."""
+    output, settings = Path(output), settings or SceneSettings()
+    source = rendering if isinstance(rendering, Rendering) else Rendering.open(rendering)
+    require(
+        output.suffix.lower() in FILM_SUFFIXES,
+        f"{output}: end a film's name in .mp4 or .mkv, or add --still.",
+    )
+    require(1 <= fps <= 120, "--fps must lie between 1 and 120.")
+    end_s = min(source.duration_s, math.inf if end_s is None else end_s)
+    require(
+        0 <= start_s < end_s,
+        f"{source.path} lasts {source.duration_s:g} s. Choose a part within that.",
+    )
+    rate = Fraction(fps).limit_denominator(1001)
+    count = math.ceil((end_s - start_s) * rate - 1e-6)
+    size_bytes = count * math.prod(settings.size) * _BITS_PER_PIXEL / 8
+    check_outputs([output], force=force, inputs=[source.path], size_bytes=size_bytes)
+    sound = _soundtrack(source, audio, start_s, end_s)
+    with Scene(source, settings) as scene, staging(output.parent) as stage:
+        try:
+            with (
+                _Muxer(stage / output.name, settings.size, rate, audio, sound) as muxer,
+                ThreadPoolExecutor(1) as encoder,
+            ):
+                pending = None
+                for number in track(range(count), "Filming", count):
+                    picture = scene.frame(start_s + float(number / rate), length_s=float(1 / rate))
+                    if pending:
+                        pending.result()
+                    pending = encoder.submit(muxer.add, picture, number)
+                if pending:
+                    pending.result()
+        except FFmpegError as error:
+            raise AmbiseisError(f"{output} could not be encoded: {error.strerror}.") from None
+    return output
+
+
+def write_still(
+    rendering: Rendering | str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    time_s: float,
+    settings: SceneSettings | None = None,
+    *,
+    force: bool = False,
+) -> Path:
+    output = Path(output)
+    source = rendering if isinstance(rendering, Rendering) else Rendering.open(rendering)
+    require(output.suffix.lower() in (".png", ".jpg"), f"{output}: end a still's name in .png.")
+    require(
+        0 <= time_s <= source.duration_s,
+        f"--still {time_s:g}: {source.path} lasts {source.duration_s:g} s.",
+    )
+    check_outputs([output], force=force, inputs=[source.path])
+    with Scene(source, settings) as scene, staging(output.parent) as stage:
+        scene.frame(time_s).save(stage / output.name, quality=92)
+    return output
+
+
+def _soundtrack(source: Rendering, audio: Audio, start_s: float, end_s: float) -> Blocks:
+    decoder = None if audio == "ambix" else make_decoder(audio, source.rate_hz)
+    sound, _ = without_clipping(decoded(sound_of(source), decoder), source.path)
+    blocks = resample(sound.blocks(), source.rate_hz, RATE_HZ)
+    return exactly(skipping(blocks, round(start_s * RATE_HZ)), round((end_s - start_s) * RATE_HZ))
+
+
+class _Muxer:
+    """Interleaves the sound with the pictures as they come."""
+
+    def __init__(
+        self, path: Path, size: tuple[int, int], rate: Fraction, audio: Audio, sound: Blocks
+    ) -> None:
+        self._file = av.open(str(path), "w", container_options={"movflags": "+faststart"})
+        options = {
+            "preset": "veryfast",
+            "crf": "18",
+            "aq-mode": "3",
+        }  # that mode spares dark gradients
+        self._video: Any = self._file.add_stream("libx264", rate, options)
+        self._video.width, self._video.height = size
+        self._video.pix_fmt = "yuv420p"
+        context = self._video.codec_context
+        context.colorspace = context.color_primaries = context.color_trc = _BT_709
+        if audio == "ambix":
+            self._audio: Any = self._file.add_stream("libopus", RATE_HZ, {"mapping_family": "2"})
+            self._audio.layout, self._audio.format = "ambisonic 1", "flt"
+        else:
+            self._audio = self._file.add_stream("aac", RATE_HZ)
+            self._audio.layout = "stereo"
+        self._audio.bit_rate = BITS_PER_S * (4 if audio == "ambix" else 2)
+        self._rate, self._frames = rate, 0
+        self._sound: Iterator[np.ndarray] = regroup(sound, RATE_HZ // 10)
+
+    def add(self, picture: Image.Image, number: int) -> None:
+        frame = av.VideoFrame.from_numpy_buffer(np.asarray(picture), "rgb24")
+        frame = frame.reformat(format="yuv420p", dst_colorspace="ITU709")
+        frame.pts, frame.time_base = number, 1 / self._rate
+        self._file.mux(self._video.encode(frame))
+        self._add_sound(until_s=(number + 1) / self._rate)
+
+    def _add_sound(self, until_s: Fraction | float) -> None:
+        while self._frames < until_s * RATE_HZ and (block := next(self._sound, None)) is not None:
+            samples = np.ascontiguousarray(block.T, np.float32).reshape(1, -1)
+            frame = av.AudioFrame.from_ndarray(samples, "flt", self._audio.layout)
+            frame.sample_rate, frame.pts = RATE_HZ, self._frames
+            self._frames += frame.samples
+            self._file.mux(self._audio.encode(frame))
+
+    def __enter__(self) -> "_Muxer":
+        return self
+
+    def __exit__(self, error: object, *_: object) -> None:
+        with self._file:
+            if error is None:
+                self._add_sound(math.inf)
+                self._file.mux(self._video.encode(None))
+                self._file.mux(self._audio.encode(None))
