@@ -8,12 +8,16 @@ from .cleaning.clean import clean as clean
 from .cleaning.correction import cleaned as cleaned
 from .cleaning.settings import CleanSettings as CleanSettings
 from .cleaning.spectra import day_spectra as day_spectra
+from .clock.measure import measure_clock as measure_clock
+from .clock.saving import save_clock as save_clock
 from .detect.example import Example as Example
 from .detect.settings import TagSettings as TagSettings
 from .detect.tagging import tag as tag
 from .errors import AmbiseisError as AmbiseisError
 from .orientation.orient import Orientation as Orientation
 from .orientation.orient import orient as orient
+from .quality.noise import measure_noise as measure_noise
+from .quality.summary import summarize_noise as summarize_noise
 from .records.describe import describe as describe
 from .records.opening import open_record as open_record
 from .records.record import Record as Record
@@ -25,7 +29,3 @@ from .station.position import read_pings as read_pings
 from .station.saving import save_site as save_site
 from .station.site import Site as Site
 from .station.site import load_site as load_site
-from .clock.measure import measure_clock as measure_clock
-from .clock.saving import save_clock as save_clock
-from .quality.noise import measure_noise as measure_noise
-from .quality.summary import summarize_noise as summarize_noise
