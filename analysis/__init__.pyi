@@ -4,6 +4,9 @@ from .catalogue.files import read_catalogue as read_catalogue
 from .catalogue.files import write_catalogue as write_catalogue
 from .catalogue.quakes import Quake as Quake
 from .catalogue.quakes import read_quakes as read_quakes
+from .classify.glacier.given import classify_at as classify_at
+from .classify.glacier.given import explain_verdict as explain_verdict
+from .classify.glacier.scheme import GlacierEvents as GlacierEvents
 from .cleaning.clean import clean as clean
 from .cleaning.correction import cleaned as cleaned
 from .cleaning.settings import CleanSettings as CleanSettings

@@ -9,3 +9,4 @@ from .figures.noise import plot_noise as plot_noise
 from .figures.orientation import plot_orientation as plot_orientation
 from .figures.overview import plot_overview as plot_overview
 from .figures.position import plot_position as plot_position
+from .figures.verdict import plot_verdict as plot_verdict

@@ -4,6 +4,9 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ..classify.blasts import Blasts
+from ..classify.land import Land
+from ..classify.glacier.scheme import GlacierEvents
 from ..files.settings import read_settings
 from ..station.site import Environment
 from .airguns import Airguns
@@ -18,8 +21,8 @@ from .short_events import ShortEvents
 _EVERYWHERE = ("earthquakes", "glitches")
 ENVIRONMENTS: dict[Environment, tuple[str, ...]] = {
     "ocean": ("fin_whales", "blue_whales", "ships", "short_events", "airguns", *_EVERYWHERE),
-    "land": _EVERYWHERE,
-    "glacier": _EVERYWHERE,
+    "land": ("land", "glitches"),
+    "glacier": ("glacier_events",),
 }
 
 
@@ -33,7 +36,13 @@ class TagSettings:
     earthquakes: Earthquakes = field(default_factory=Earthquakes)
     ships: Ships = field(default_factory=Ships)
     airguns: Airguns = field(default_factory=Airguns)
+    glacier_events: GlacierEvents = field(default_factory=GlacierEvents)
     glitches: Glitches = field(default_factory=Glitches)
+    blasts: Blasts = field(default_factory=Blasts)
+
+    @property
+    def land(self) -> Land:
+        return Land(earthquakes=self.earthquakes, blasts=self.blasts)
 
     def detectors(self, environment: Environment) -> dict[str, Detector]:
         return {name: getattr(self, name) for name in ENVIRONMENTS[environment]}

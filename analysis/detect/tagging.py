@@ -18,7 +18,7 @@ from .detector import Detector
 from .rivals import OUTRANKED_BY, settled
 from .settings import ENVIRONMENTS, TagSettings, load_tag_settings
 from .spectrogram import Spectrogram, SpectrogramPlan
-from .tile import Tile, Tiling
+from .tile import HIGHEST_HZ, Tile, Tiling
 
 Findings = dict[str, list[Any]]
 """What each detector found in one tile."""
@@ -47,7 +47,7 @@ def survey(
     record: Record, search: "Search", *, with_spectrogram: bool = False
 ) -> tuple[Catalogue, Spectrogram | None]:
     """The catalogue and, from the same pass, the long-term spectrogram."""
-    tiling = Tiling(record)
+    tiling = Tiling(record, search.highest_hz)
     plan = SpectrogramPlan(tiling) if with_spectrogram else None
 
     def scan(number: int) -> tuple[Findings, Any, set[Path | None]]:
@@ -100,6 +100,12 @@ class Search:
             if min(detector.least_rates_hz().values()) <= record.rate_hz
         }
         return cls(possible, frozenset(wanted))
+
+    @property
+    def highest_hz(self) -> float:
+        """The top of the tiles' band. A detector that needs less has its own `highest_hz`."""
+        needs = (getattr(one, "highest_hz", HIGHEST_HZ) for one in self.detectors.values())
+        return max(needs, default=HIGHEST_HZ)
 
     def scan(self, tile: Tile) -> Findings:
         return {name: detector.scan(tile) for name, detector in self.detectors.items()}

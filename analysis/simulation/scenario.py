@@ -16,9 +16,11 @@ from .ranges import LONGEST_S, MOMENT, check_ranges
 from .sensor import Role, Sensor
 from .sources.airguns import Airgun
 from .sources.background import Microseism, Noise
+from .sources.blasts import Blast
 from .sources.blue_whales import BlueWhale
 from .sources.earthquakes import DistantEarthquake, LocalEarthquake
 from .sources.fin_whales import FinWhale
+from .sources.glacier import GlacierEvents
 from .sources.glitches import Glitches
 from .sources.seafloor import ComplianceNoise, TiltNoise
 from .sources.ships import Ship
@@ -32,11 +34,13 @@ _SOURCE_TABLES = (
     "short_events",
     "local_earthquake",
     "distant_earthquake",
+    "blast",
     "airgun",
     "glitches",
     "tremor",
     "tilt_noise",
     "compliance_noise",
+    "glacier_events",
 )
 
 
@@ -93,7 +97,9 @@ class Scenario:
     short_events: tuple[ShortEvents, ...] = ()
     local_earthquake: tuple[LocalEarthquake, ...] = ()
     distant_earthquake: tuple[DistantEarthquake, ...] = ()
+    blast: tuple[Blast, ...] = ()
     airgun: tuple[Airgun, ...] = ()
+    glacier_events: tuple[GlacierEvents, ...] = ()
     glitches: tuple[Glitches, ...] = ()
     tremor: tuple[Tremor, ...] = ()
     tilt_noise: tuple[TiltNoise, ...] = ()

@@ -1,29 +1,34 @@
 """`ambiseis tag`"""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from cyclopts import Parameter
 
 from ...analysis.errors import require
-from ...analysis.times import to_seconds
+from ...analysis.times import iso, to_seconds
 from ..options import EVERYTHING, OUTPUT, Force, Inputs, Json, RecordOptions, check_plot
 from ..terminal import report, table
 
 if TYPE_CHECKING:
     from ...analysis import Record
+    from ...analysis.classify.glacier.verdict import Verdict
     from ...analysis.detect.detector import Detector
 
 
 def tag(
     *inputs: Inputs,
-    output: Annotated[Path, Parameter(name=OUTPUT)],
+    output: Annotated[Path | None, Parameter(name=OUTPUT)] = None,
     find: str | None = None,
     environment: Literal["ocean", "land", "glacier"] | None = None,
     settings: Path | None = None,
     like: str | None = None,
     label: str | None = None,
+    rules: str | None = None,
+    at: Path | None = None,
+    explain: str | None = None,
     format: Literal["csv", "raven", "audacity", "quakeml"] | None = None,
     plot: Path | None = None,
     records: RecordOptions = EVERYTHING,
@@ -39,38 +44,84 @@ def tag(
         settings: A TOML file that overrides the detectors' settings.
         like: UTC,SECONDS: find more of the sound at that time. With --find, those labels too.
         label: The label for what --like finds.
+        rules: Glacier: the fuzzy rules. A TOML file, default, or published (the paper's alone).
+        at: Glacier: classify the times in this table's start or time column, one row each.
+        explain: Glacier: give the reasons for the verdict on one event, by its id or UTC time.
         format: The catalogue's format, whatever its name.
         plot: A figure with the long-term spectrogram, the events and their bearings.
+            With --explain, that event's verdict.
     """
     from ...analysis.catalogue.files import format_of, write_catalogue
+    from ...analysis.classify.glacier.given import classify_at, explain_verdict, read_times
+    from ...analysis.detect.settings import TagSettings, load_tag_settings
     from ...analysis.detect.tagging import Search, survey
     from ...analysis.files.outputs import check_outputs
 
     require(like or not label, "--label names what --like finds. Give both.")
-    format = format or format_of(output)
+    require(output or explain, "Name the catalogue to write, as in -o events.csv.")
+    require(not (at and (find or like)), "--at writes one row per time. Drop --find and --like.")
+    require(
+        not (at and plot) or explain,
+        "With --at, --plot draws one event's verdict. Add --explain ID_OR_UTC.",
+    )
+    if rules or at or explain:
+        require(
+            environment in (None, "glacier"),
+            "--rules, --at and --explain belong to the glacier scheme. Give --environment glacier.",
+        )
+        environment = "glacier"
+    format = format or (format_of(output) if output else None)
+    chosen = load_tag_settings(settings) if settings else TagSettings()
+    if rules:
+        chosen = replace(chosen, glacier_events=replace(chosen.glacier_events, rules=rules))
+    times = read_times(at) if at else None
     record = records.open(inputs)
-    check_outputs([output], force=force, inputs=[*record.files, *filter(None, [settings])])
+    read = [*record.files, *filter(None, [settings, at, Path(rules) if rules else None])]
+    check_outputs([output] if output else [], force=force, inputs=[p for p in read if p.exists()])
     check_plot(plot, force=force)
-    examples = [_example(record, like, label or "unknown")] if like else []
-    if like:
-        find = ",".join(filter(None, [find, label or "unknown"]))
-    search = Search.plan(record, find, environment, settings, examples)
-    catalogue, spectrogram = survey(record, search, with_spectrogram=bool(plot))
-    write_catalogue(catalogue, output, format=format, origin=record.recording_start, force=force)
-    if plot and spectrogram:
-        from ...scenes import plot_overview
 
-        plot_overview(catalogue, spectrogram, plot, title=record.station, force=force)
-    counts = catalogue.counts()
-    lines = [f"{output}: {len(catalogue)} event{'s' * (len(catalogue) != 1)} at {record.station}."]
-    lines += table(("label", "events"), counts.items()) if counts else []
-    result = {
-        "output": output,
-        "station": record.station,
-        "events": len(catalogue),
-        "counts": counts,
-    }
+    result: dict[str, object] = {"station": record.station}
+    lines: list[str] = []
+    scheme = chosen.glacier_events
+    verdict = explain_verdict(record, explain, scheme, given=times) if explain else None
+    if output:
+        if times is not None:
+            catalogue, spectrogram = classify_at(record, times, scheme), None
+        else:
+            examples = [_example(record, like, label or "unknown")] if like else []
+            if like:
+                find = ",".join(filter(None, [find, label or "unknown"]))
+            search = Search.plan(record, find, environment, chosen, examples)
+            overview = bool(plot) and not verdict
+            catalogue, spectrogram = survey(record, search, with_spectrogram=overview)
+        origin = record.recording_start
+        write_catalogue(catalogue, output, format=format, origin=origin, force=force)
+        if plot and spectrogram:
+            from ...scenes import plot_overview
+
+            plot_overview(catalogue, spectrogram, plot, title=record.station, force=force)
+        counts, total = catalogue.counts(), len(catalogue)
+        lines += [f"{output}: {total} event{'s' * (total != 1)} at {record.station}."]
+        lines += table(("label", "events"), counts.items()) if counts else []
+        result = {"output": output, **result, "events": total, "counts": counts}
+    if verdict:
+        if plot:
+            from ...scenes import plot_verdict
+
+            plot_verdict(verdict, plot, station=record.station, force=force)
+        lines += _explanation(verdict)
+        columns = verdict.event().extra
+        result["verdict"] = {"start": iso(verdict.trigger), "label": verdict.label, **columns}
     report(result, "\n".join(lines), as_json=json)
+
+
+def _explanation(verdict: "Verdict") -> list[str]:
+    screened = "" if verdict.screen == "passed" else f", but screened out as too {verdict.screen}"
+    return [
+        f"{iso(verdict.trigger)}: {verdict.label}{screened}.",
+        ", ".join(f"{name} = {value:.3g}" for name, value in verdict.features.items()),
+        *table(("class", "membership", "best rule (how well each part is met)"), verdict.reasons()),
+    ]
 
 
 def _example(record: "Record", like: str, label: str) -> "Detector":

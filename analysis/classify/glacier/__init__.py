@@ -1,0 +1,1 @@
+"""The single-station glacier scheme of Gajek, Trojanowski and Malinowski (2017)."""

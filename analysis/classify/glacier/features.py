@@ -1,0 +1,77 @@
+"""What the scheme measures in one window of ground motion (section 3 of the paper)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ...detect.sta_lta import runs
+from ...signal.fir import irfft, rfft
+
+BAND_HZ = (1.0, 15.0)
+BANDS_HZ = ((1.0, 5.0), (6.0, 10.0), (11.0, 15.0))
+MNED_LIMITS = (0.15, 0.85)
+SMOOTHING_S = 1.0
+LONG_INTERVAL_S = 5.0
+_POLES = 4
+_TINY = 1e-300
+
+
+class Flow(NamedTuple):
+    """The flow of energy through a window. Curves have one value per sample."""
+
+    power: np.ndarray
+    band_power: np.ndarray
+    mned: np.ndarray
+    intervals: list[tuple[int, int]]
+    """First and stop of each stretch in which the power exceeds its mean."""
+    rise: tuple[int, int]
+    """Where mNED passes its two limits."""
+    features: dict[str, float]
+    """`p1` to `p4`, `mned_s` and `peak_over_mean`."""
+
+
+def butterworth(hz: np.ndarray, low_hz: float, high_hz: float) -> np.ndarray:
+    """The gain of a four-pole band-pass, to be applied without its phase."""
+    hz = np.maximum(hz, 1e-6)
+    detuning = (hz**2 - low_hz * high_hz) / (hz * (high_hz - low_hz))
+    return (1 + (detuning**2) ** _POLES) ** -0.5
+
+
+def flow(motion: np.ndarray, rate_hz: float, noise: np.ndarray) -> Flow:
+    """Measure band-passed `motion`, shape (components, samples), given some `noise` before it."""
+    count = motion.shape[1]
+    size = int(fft.next_fast_len(count + round(2 * rate_hz), real=True) or count)
+    spectrum = rfft(np.pad(motion, ((0, 0), (0, size - count))))
+    hz = fft.rfftfreq(size, 1 / rate_hz)
+    bands = [irfft(spectrum * butterworth(hz, *band), size)[:, :count] for band in BANDS_HZ]
+    squares = np.array([np.square(rows).sum(axis=0) for rows in (motion, *bands)])
+    smooth = _smoothed(squares, round(SMOOTHING_S * rate_hz))
+    power, band_power = smooth[0], smooth[1:]
+    intervals = runs(power > power.mean())
+    lengths_s = [(stop - first) / rate_hz for first, stop in intervals]
+    low, middle, high = np.maximum(band_power.max(axis=1) - band_power.mean(axis=1), _TINY)
+
+    mned = np.cumsum(np.sqrt(squares[0]) - np.linalg.norm(noise, axis=0).mean())
+    floor = mned[: mned.argmax() + 1].min()
+    mned = (mned - floor) / max(mned.max() - floor, _TINY)
+    # A noise line that is a little too steep makes the curve sag before and after the event.
+    first = int(np.flatnonzero(mned[: mned.argmax()] <= MNED_LIMITS[0]).max(initial=0))
+    stop = first + int(np.argmax(mned[first:] >= MNED_LIMITS[1]))
+    features = {
+        "p1": len(intervals),
+        "p2": float(sum(length for length in lengths_s if length > LONG_INTERVAL_S)),
+        "p3": float(low / middle),
+        "p4": float(low / high),
+        "mned_s": (stop - first) / rate_hz,
+        "peak_over_mean": float(power.max() / max(power.mean(), _TINY)),
+    }
+    return Flow(power, band_power, mned, intervals, (first, stop), features)
+
+
+def _smoothed(rows: np.ndarray, width: int) -> np.ndarray:
+    """A centred running mean, over fewer samples at the ends."""
+    total = np.pad(np.cumsum(rows, axis=1), ((0, 0), (1, 0)))
+    at = np.arange(rows.shape[1]) - width // 2
+    first, stop = np.maximum(at, 0), np.minimum(at + width, rows.shape[1])
+    return (total[:, stop] - total[:, first]) / (stop - first)
