@@ -9,6 +9,7 @@ from scipy import fft
 _LOW_HZ, _HIGH_HZ = 2.0, 30.0
 _STEP_S = 0.05
 _SOONEST_S = 0.6
+_GROWING_S = 1.5
 _LATEST_S = 60.0
 _LEAST_STEP = 1.8  # in power, of S over the P coda before it
 
@@ -90,11 +91,13 @@ def _s_onset(power: np.ndarray, rate_hz: float) -> tuple[int | None, float]:
     stop, start = np.minimum(at + width, len(power)), np.maximum(at - width, 0)
     after = (total[stop] - total[at]) / (stop - at)
     steps = after / ((total[at] - total[start]) / (at - start))
+    # An emergent P is still growing in its first second, so an S that soon must be far stronger.
+    steps /= np.clip(_GROWING_S * rate_hz / at, 1, None) ** 2
     merit = np.log(steps) * np.sqrt(after / after.max())
     best = int(np.argmax(np.where(steps >= _LEAST_STEP, merit, -np.inf)))
     if steps[best] < _LEAST_STEP or after[best] < 0.03 * after.max():
         return None, 1.0
-    first = max(start[best], at[0] // 2)
+    first = max(start[best], at[best] * 2 // 3)
     return int(first + _change(power[first : stop[best]])), float(steps[best])
 
 

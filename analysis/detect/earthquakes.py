@@ -54,16 +54,16 @@ class Earthquakes:
     def scan(self, tile: Tile) -> list[Shock | teleseisms.LongWaves]:
         found: list[Shock | teleseisms.LongWaves] = [teleseisms.long_waves(tile)]
         if tile.rate_hz >= LOCAL_RATE_HZ:
-            found += self._local(tile)
+            found += self.local(tile)
         if tile.rate_hz >= 2.5:
             found += self._distant_p(tile)
         return found
 
     def finish(self, findings: Sequence[Shock | teleseisms.LongWaves]) -> list[Event]:
         shocks = [one for one in findings if isinstance(one, Shock)]
-        local = _joined([one for one in shocks if one.event.kind == "local"])
+        local = joined_shocks([one for one in shocks if one.event.kind == "local"])
         sharp = [one.event for one in local if not one.dull]
-        picks = _joined([one for one in shocks if one.event.kind == "teleseism"])
+        picks = joined_shocks([one for one in shocks if one.event.kind == "teleseism"])
         waves = [one for one in findings if isinstance(one, teleseisms.LongWaves)]
         trains = teleseisms.wave_trains(waves, self.distant_threshold)
         distant = teleseisms.with_p_waves(
@@ -77,16 +77,20 @@ class Earthquakes:
         lone = [event for event in distant if event.detector != teleseisms.DETECTOR]
         return sharp + dull + long + _apart(lone, dull, _SAME_ONSET_S)
 
-    def _local(self, tile: Tile) -> Iterator[Shock]:
-        low_hz, high_hz = _LOCAL_HZ[0], min(_LOCAL_HZ[1], 0.45 * tile.rate_hz)
+    def local(
+        self, tile: Tile, band_hz: tuple[float, float] = _LOCAL_HZ, scale_s: float = 1.0
+    ) -> Iterator[Shock]:
+        """The shocks in a band, whose power is averaged over `scale_s`."""
+        low_hz, high_hz = band_hz[0], min(band_hz[1], 0.45 * tile.rate_hz)
         # Through water alone an earthquake is drawn out, and knocks on the mooring are common.
-        shortest_s = self.shortest_s * (1 if tile.moving else 2)
-        for start_s, end_s, rise in _bursts(tile, low_hz, high_hz, 1.0, self.threshold, shortest_s):
+        shortest_s = self.shortest_s * scale_s * (1 if tile.moving else 2)
+        bursts = _bursts(tile, low_hz, high_hz, scale_s, self.threshold, shortest_s)
+        for start_s, end_s, rise in bursts:
             hz, rises = _rise_by_hertz(tile, start_s, end_s, low_hz, high_hz)
             # Tremor and ships raise a line or two; an earthquake raises the band.
             if np.mean(rises > max(1.5, 0.02 * rises.max())) < 0.4 and np.median(rises) < 4:
                 continue
-            dull = rises[hz > 5].mean() - 1 < 0.03 * (rises[hz < 3].mean() - 1)
+            dull = hz[0] < 3 and rises[hz > 5].mean() - 1 < 0.03 * (rises[hz < 3].mean() - 1)
             event = Event(
                 start=tile.start + start_s,
                 end=tile.start + end_s,
@@ -199,7 +203,7 @@ def _with_p_bearing(tile: Tile, event: Event, p_s: float, high_hz: float) -> Eve
     return replace(p_wave, high_hz=event.high_hz, snr_db=whole.snr_db, level_db=whole.level_db)
 
 
-def _joined(shocks: list[Shock]) -> list[Shock]:
+def joined_shocks(shocks: list[Shock]) -> list[Shock]:
     """One shock for those that two tiles saw, and for a P wave and its stronger S."""
     joined: list[Shock] = []
     for shock in sorted(shocks, key=lambda one: one.event.start):

@@ -12,6 +12,7 @@ OUTRANKED_BY = {
     "airgun": (),
     "glitch": ("airgun",),
     "earthquake": ("airgun", "glitch"),
+    "explosion": ("glitch",),
     "blue_whale": ("airgun", "glitch"),
     "fin_whale": ("airgun", "glitch", "blue_whale", "earthquake"),
     "short_event": ("airgun", "glitch", "blue_whale", "fin_whale", "earthquake"),

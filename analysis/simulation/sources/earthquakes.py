@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 from scipy import fft
@@ -48,10 +49,13 @@ class LocalEarthquake:
     coda_s: float = 20.0
     """The coda falls to 1/e in this time at the corner frequency, and sooner above it."""
 
+    label: ClassVar[str] = "earthquake"
+    table: ClassVar[str] = "local_earthquake"
+
     def __post_init__(self) -> None:
         check_ranges(
             self,
-            "local_earthquake",
+            self.table,
             time_s=MOMENT,
             bearing_deg=ANGLE,
             distance_km=(1, 1500),
@@ -83,7 +87,7 @@ class LocalEarthquake:
         self, world: World, seed: Seed, incidence: float, s_delay_s: float, times: np.ndarray
     ) -> np.ndarray:
         rng = np.random.default_rng(seed)
-        train = partial(_wave_train, rng, world)
+        train = partial(wave_train, rng, world)
         hz, after_s = self.corner_hz, times - s_delay_s
         p = 0.6 * train(times, 1.3 * hz, 0.05, min(1.5, s_delay_s / 3))
         sv, sh = (size * train(after_s, 0.7 * hz, 0.1, 2.5) for size in (0.6, 1.2))
@@ -113,6 +117,8 @@ class DistantEarthquake:
     """Peak of P over that of the Rayleigh wave, on the vertical."""
     major_arc_share: float = 0.0
     """Spectral amplitude of the Rayleigh wave that goes the long way round, over the direct one."""
+
+    label: ClassVar[str] = "earthquake"
 
     def __post_init__(self) -> None:
         check_ranges(
@@ -162,7 +168,7 @@ class DistantEarthquake:
         fade_in = np.clip(times / 60, 0, 1) / np.abs(up).max()
         up, away = up[: times.size] * fade_in, away[: times.size] * fade_in
 
-        train = partial(_wave_train, np.random.default_rng(seed), world)
+        train = partial(wave_train, np.random.default_rng(seed), world)
         corner_hz = min(0.8, world.top_hz / 2)
         p = train(times, corner_hz, 1.0, 12.0)
         scale = self.p_share / np.abs(p).max()
@@ -175,7 +181,7 @@ class DistantEarthquake:
         )
 
 
-def _wave_train(
+def wave_train(
     rng: np.random.Generator,
     world: World,
     times: np.ndarray,
@@ -223,7 +229,7 @@ def _shock(
     event = Event(
         start_s=quake.time_s,
         end_s=min(quake.time_s + end / world.rate_hz, world.duration_s),
-        label="earthquake",
+        label=quake.label,
         kind=kind,
         low_hz=band_hz[0],
         high_hz=band_hz[1],

@@ -1,0 +1,155 @@
+"""Explosions against earthquakes: real events cross-validated, and simulated ones.
+
+Usage: python benchmarks/blasts.py [FOLDER]. The folder holds clips and a labels.csv with the
+columns file, label and origin. The weights printed are those for `[blasts]` in a settings file.
+"""
+
+import csv
+import os
+import sys
+import warnings
+from pathlib import Path
+
+import numpy as np
+from ambiseis.analysis import open_record, tag
+from ambiseis.analysis.catalogue.events import Event
+from ambiseis.analysis.classify.blasts import Evidence
+from ambiseis.analysis.classify.ripple import Banding
+from ambiseis.analysis.simulation.scenario import Scenario
+from ambiseis.analysis.simulation.sensor import Sensor
+from ambiseis.analysis.simulation.simulate import simulate_stream
+from ambiseis.analysis.simulation.sources.blasts import Blast
+from ambiseis.analysis.simulation.sources.earthquakes import LocalEarthquake
+from obspy import UTCDateTime
+
+PENALTY = 4.0
+"""On the squared weights of standardised features: a prior of ±0.5 in log odds."""
+COLUMNS = ("banding", "p_to_s_db", "slope_db_per_octave")
+SIGNS = np.array([1, 1, -1])
+"""Blasts are more banded, stronger in P and duller. A weight that says otherwise is dropped."""
+
+
+def fit(features: np.ndarray, blast: np.ndarray) -> np.ndarray:
+    """Bias and weights of a ridge logistic regression in which both classes weigh alike."""
+    mean, spread = features.mean(axis=0), features.std(axis=0)
+    shares = np.where(blast, 0.5 / blast.mean(), 0.5 / (1 - blast.mean()))
+    ridge, kept = np.diag([1e-9, *[PENALTY] * 3]), np.ones(3)
+    while True:
+        design = np.column_stack([np.ones(len(blast)), kept * (features - mean) / spread])
+        weights = np.zeros(4)
+        for _ in range(20):
+            p = 1 / (1 + np.exp(-design @ weights))
+            slope = design.T @ (shares * (blast - p)) - ridge @ weights
+            weights += np.linalg.solve(design.T * (shares * p * (1 - p)) @ design + ridge, slope)
+        if not (wrong := weights[1:] * SIGNS < 0).any():
+            return np.append(weights[0] - weights[1:] @ (mean / spread), weights[1:] / spread)
+        kept[wrong] = 0
+
+
+def confusion(title: str, blast: np.ndarray, said: np.ndarray) -> None:
+    """A missed event counts as wrong."""
+    right = [np.mean(said[blast] == "explosion"), np.mean(said[~blast] == "earthquake")]
+    print(f"{title}: balanced accuracy {np.mean(right):.2f}")
+    for name, part in (("explosions", said[blast]), ("earthquakes", said[~blast])):
+        counts = (f"{np.sum(part == w):3} {w}" for w in ("explosion", "earthquake", "missed"))
+        print(f"  {name:12}", *counts)
+
+
+def features_of(event: Event) -> tuple[float, ...]:
+    bands, ratio, slope = (float(event.extra[name] or 0) for name in COLUMNS)
+    return Evidence(Banding(bands), ratio, slope).features
+
+
+def real(folder: Path) -> None:
+    with open(folder / "labels.csv", newline="", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    events, counts = [], []
+    for row in rows:
+        found = tag(open_record(folder / row["file"]), environment="land")
+        origin = UTCDateTime(row["origin"]).timestamp
+        near = [e for e in found if e.label != "glitch" and -3 < e.start - origin < 20]
+        events.append(near[0] if near else None)
+        counts.append((len(near), len(found) - len(near)))
+    own, other = np.array(counts).T
+    print(f"{np.sum(own == 1)} of {len(rows)} events have one row; {np.sum(own > 1)} have more.")
+    print(f"{other.sum()} further rows, in {np.sum(other > 0)} clips.")
+    blast = np.array([row["label"] == "explosion" for row in rows])
+    shipped = np.array([e.label if e else "missed" for e in events], object)
+    weighed = np.array([at for at, e in enumerate(events) if e and "banding" in e.extra])
+    features = np.array([features_of(events[at]) for at in weighed])
+    stations = np.array([row["file"].split(".")[1] for row in rows])[weighed]
+    for title, groups in (("event", weighed), ("station", stations)):
+        said = shipped.copy()
+        for at, own_features, group in zip(weighed, features, groups, strict=True):
+            weights = fit(features[groups != group], blast[weighed][groups != group])
+            rippled = events[at].extra["ripple_delay_s"]
+            odds = weights[0] + weights[1:] @ own_features
+            said[at] = "explosion" if rippled or odds >= 0 else "earthquake"
+        confusion(f"Real, leaving one {title} out", blast, said)
+    confusion("Real, shipped weights (not cross-validated)", blast, shipped)
+    print("bias, banding, p_to_s, slope:", fit(features, blast[weighed]).round(3))
+
+
+def simulated(seed: int, count: int = 60) -> None:
+    rng = np.random.default_rng(seed)
+
+    def source(at: int) -> dict[str, float]:
+        return {
+            "time_s": 100.0 + 200 * at,
+            "bearing_deg": rng.uniform(0, 360),
+            "distance_km": rng.uniform(10, 100),
+            "corner_hz": rng.uniform(4, 15),
+            "coda_s": rng.uniform(5, 14),
+            "velocity_um_s": 10 ** rng.uniform(0, 1.3),
+        }
+
+    sources = [
+        Blast(
+            **source(at),
+            delay_s=rng.uniform(0.05, 0.3),
+            charges=int(rng.integers(3, 13)),
+            s_share=rng.uniform(0.3, 1),
+        )
+        if at % 2
+        else LocalEarthquake(**source(at))
+        for at in range(2 * count)
+    ]
+    scenario = Scenario(
+        duration_s=400 * count + 100,
+        rate_hz=100,
+        seed=seed,
+        sensor=Sensor(hydrophone="none"),
+        blast=tuple(one for one in sources if isinstance(one, Blast)),
+        local_earthquake=tuple(sources[::2]),
+    )
+    made, start = simulate_stream(scenario), scenario.start.timestamp()
+    for title, channels in (("three components", "*"), ("vertical", "*Z")):
+        record = open_record(made.stream.select(channel=channels), inventory=made.inventory)
+        found = tag(record, environment="land")
+        said, delays, p_right, s_right = [], 0, 0, 0
+        for one in sources:
+            p_time = start + one.time_s
+            event = next((e for e in found if -5 < e.start - p_time < 20), None)
+            said.append(event.label if event else "missed")
+            if event and isinstance(one, Blast):
+                delays += abs(float(event.extra.get("ripple_delay_s") or 0) / one.delay_s - 1) < 0.1
+            elif event:
+                s_time = p_time + np.hypot(one.distance_km, one.depth_km) * (1 / 3.5 - 1 / 6)
+                p_right += abs(event.start - p_time) < 0.2
+                s_right += abs(UTCDateTime(event.extra.get("s_time") or 0).timestamp - s_time) < 0.5
+        confusion(f"Simulated, {title}", np.arange(2 * count) % 2 == 1, np.array(said))
+        print(
+            f"  of {count}: delay within 10% {delays}, P in 0.2 s {p_right}, S in 0.5 s {s_right}"
+        )
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    beside = Path(__file__).resolve().parents[2] / "shared" / "records"
+    records = Path(os.environ.get("AMBISEIS_RECORDS", beside))
+    clips = Path(sys.argv[1]) if len(sys.argv) > 1 else records / "blasts"
+    if (clips / "labels.csv").is_file():
+        real(clips)
+    else:
+        print(f"No labels.csv in {clips}: real events are left out.")
+    simulated(seed=2024)
