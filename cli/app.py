@@ -19,6 +19,8 @@ COMMANDS = {
     "clock": "Measure clock drift from noise correlations.",
     "noise": "Measure noise levels and completeness, and find faults.",
     "scene": "Film the sound's energy in three dimensions.",
+    "play": "Play a rendering live, on headphones or speakers.",
+    "show": "Run an installation, unattended.",
     "position": "Place the station on the seafloor from acoustic ranging.",
     "clean": "Remove tilt and compliance noise from the vertical.",
     "orient": "Find which way the seismometer faces, from known earthquakes.",

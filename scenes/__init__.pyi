@@ -10,3 +10,7 @@ from .figures.orientation import plot_orientation as plot_orientation
 from .figures.overview import plot_overview as plot_overview
 from .figures.position import plot_position as plot_position
 from .figures.verdict import plot_verdict as plot_verdict
+from .live.session import play as play
+from .show.checking import check_show as check_show
+from .show.running import run_show as run_show
+from .show.settings import load_show as load_show

@@ -4,6 +4,9 @@ from .decode.decoder import make_decoder as make_decoder
 from .export import ExportSettings as ExportSettings
 from .frequencymap import FrequencyMap as FrequencyMap
 from .pipeline import render as render
+from .playback.devices import list_devices as list_devices
+from .playback.player import identify as identify
+from .playback.room import AudioSettings as AudioSettings
 from .rendering import Rendering as Rendering
 from .settings import RenderSettings as RenderSettings
 from .settings import load_preset as load_preset

@@ -1,0 +1,126 @@
+"""`ambiseis play`"""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from ...analysis.errors import AmbiseisError, require
+from ..options import Json
+from ..terminal import report, table
+from .scene import parse_size
+
+
+def play(
+    sound: Path | None = None,
+    /,
+    *,
+    format: Literal["binaural", "stereo", "speakers"] | None = None,
+    layout: str | None = None,
+    sofa: str | None = None,
+    device: str | None = None,
+    channel_map: str | None = None,
+    list_devices: bool = False,
+    identify: bool = False,
+    scene: bool = False,
+    full_screen: bool = False,
+    size: str | None = None,
+    settings: Path | None = None,
+    seek: float = 0.0,
+    turn: float = 0.0,
+    loop: bool = False,
+    gain: float = 0.0,
+    ceiling: float = -1.0,
+    buffer: float = 0.3,
+    json: Json = False,
+) -> None:
+    """Play an ambiX file on headphones or speakers, with the live picture if wanted.
+
+    Args:
+        sound: Any ambiX file, with or without a sidecar.
+        format: By default binaural, or speakers when there is a layout.
+        layout: A built-in speaker layout, or a JSON file.
+        sofa: Your own head-related impulse responses.
+        device: The device's name, words from it, or its number.
+        channel_map: The device's output for each feed in turn, as in 3,4 or 9-16.
+        list_devices: List the audio devices, and stop.
+        identify: Sound each speaker in turn, and stop.
+        scene: Open the live picture.
+        full_screen: Fill the screen with the picture.
+        size: The picture's WIDTHxHEIGHT in pixels (1280x720).
+        settings: A TOML file with the picture's title, captions and names of labels.
+        seek: Begin at this second of the sound.
+        turn: Turn the field clockwise by these degrees.
+        loop: Play again and again.
+        gain: Decibels.
+        ceiling: No output sample exceeds these decibels below full scale.
+        buffer: Seconds of sound prepared ahead. Keys take as long to be heard.
+    """
+    from ... import scenes, sonify
+    from ...scenes.live.keys import HELP
+
+    if list_devices:
+        devices = sonify.list_devices()
+        rows = [(*device[:-1], "default" * device.default) for device in devices]
+        lines = table(("number", "name", "system", "outputs", "rate_hz", ""), rows)
+        text = "\n".join(lines) if devices else "No audio device was found."
+        report([device._asdict() for device in devices], text, as_json=json)
+        return
+    audio = sonify.AudioSettings(
+        device=device,
+        format=format,
+        layout=layout,
+        sofa=sofa,
+        channels=None if channel_map is None else parse_channel_map(channel_map),
+        gain_db=gain,
+        ceiling_db=ceiling,
+        buffer_s=buffer,
+    )
+    if identify:
+        sonify.identify(audio, _tell)
+        return
+    if sound is None:
+        raise AmbiseisError("Give an ambiX file to play, or --list-devices or --identify.")
+    look = None
+    if scene or full_screen:
+        look = scenes.SceneSettings(size=(1280, 720))
+        look = scenes.load_scene_settings(settings) if settings else look
+        look = replace(look, size=parse_size(size)) if size else look
+    require(look or not (size or settings), "--size and --settings need --scene. Add it.")
+    if look or (sys.stdin and sys.stdin.isatty()):
+        _tell(HELP)
+    counts = scenes.play(
+        sound,
+        audio,
+        scene=look,
+        full_screen=full_screen,
+        start_s=seek,
+        turn_deg=turn,
+        loop=loop,
+        tell=_tell,
+    )
+    report_counts(counts, as_json=json)
+
+
+def parse_channel_map(text: str) -> tuple[int, ...]:
+    outputs: list[int] = []
+    for part in text.split(","):
+        ends = [end.strip() for end in part.split("-")]
+        require(
+            len(ends) <= 2 and all(end.isdecimal() and len(end) <= 3 for end in ends),
+            f"--channel-map {text}: write outputs counted from 1, as in 3,4 or 9-16.",
+        )
+        first, last = int(ends[0]), int(ends[-1])
+        outputs += range(first, last + 1) if first <= last else range(first, last - 1, -1)
+    return tuple(outputs)
+
+
+def report_counts(counts: dict[str, int], *, as_json: bool) -> None:
+    words = (
+        f"{name.replace('_runs', '-runs').replace('_', ' ')}: {n}" for name, n in counts.items()
+    )
+    report(counts, ", ".join(words).capitalize() + ".", as_json=as_json)
+
+
+def _tell(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)

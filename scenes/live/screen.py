@@ -1,0 +1,100 @@
+"""Screen: draws whatever moment is being heard, as often as it can."""
+
+import time
+import tkinter
+from dataclasses import replace
+from typing import Any
+
+from PIL import Image, ImageOps, ImageTk
+
+from ...analysis.errors import AmbiseisError
+from ..energy.lettering import fitted, write
+from ..energy.opengl import require_opengl
+from ..energy.scene import Scene
+from .window import Pictures
+
+_MOST_SCENES = 6
+
+
+class Screen:
+    def __init__(self, pipe: Any, clock: Any, pictures: Pictures) -> None:
+        self._pipe, self._clock, self._pictures = pipe, clock, pictures
+        self._scenes: dict[int, Scene] = {}
+        try:
+            self._root = root = tkinter.Tk(className="ambiseis")
+        except tkinter.TclError as error:
+            raise AmbiseisError(
+                f"No window can open: {error}. Set DISPLAY, or play without the picture."
+            ) from None
+        require_opengl()
+        root.title("ambiseis")
+        screen = (root.winfo_screenwidth(), root.winfo_screenheight())
+        size = pictures.items[0][1].size
+        shrink = min(1, screen[0] / size[0], screen[1] / size[1])
+        self._size = (
+            max(int(size[0] * shrink / 2) * 2, 160),
+            max(int(size[1] * shrink / 2) * 2, 120),
+        )
+        root.geometry("{}x{}+0+0".format(*(screen if pictures.full_screen else self._size)))
+        root.attributes("-fullscreen", pictures.full_screen)
+        cursor = "none" if pictures.full_screen else ""
+        self._label = tkinter.Label(root, background="black", borderwidth=0, cursor=cursor)
+        self._label.place(relwidth=1, relheight=1)
+        self._photo: ImageTk.PhotoImage | None = None
+        root.bind("<Key>", lambda event: self._press(event.keysym))
+        root.protocol("WM_DELETE_WINDOW", lambda: self._press("q"))
+        root.update()
+        root.focus_force()
+
+    def run(self) -> None:
+        clock, drawn = self._clock, None
+        self._scene(clock.item)
+        self._pipe.send(("ready", ""))
+        while not self._pipe.poll():  # the pipe closes with the parent
+            due = time.monotonic() + 1 / self._pictures.fps
+            item, light = clock.item, clock.light
+            scene = self._scene(item) if light else None
+            time_s, turn_deg = clock.time_s, clock.turn_deg
+            state = (item, time_s, turn_deg, light, self._root.winfo_geometry())
+            if state != drawn:
+                picture = Image.new("RGB", self._size)
+                if scene:
+                    frame = scene.frame(time_s, turn_deg=turn_deg)
+                    picture = frame if light == 1 else Image.blend(picture, frame, light)
+                    clock.frames += 1
+                self._put(picture)
+                drawn = state
+            self._root.update()
+            time.sleep(max(due - time.monotonic(), 0.001))
+
+    def _press(self, key: str) -> None:
+        self._pipe.send(("key", key.lower() if len(key) == 1 else key))
+
+    def _scene(self, item: int) -> Scene | None:
+        if item not in self._scenes:
+            path, settings = self._pictures.items[item]
+            self._put(self._title_card(settings.title or ""))  # a scene takes seconds to make
+            self._root.update()
+            if len(self._scenes) == _MOST_SCENES:
+                self._scenes.popitem()[1].close()  # in a loop, the newest is needed last
+            try:
+                self._scenes[item] = Scene(path, replace(settings, size=self._size))
+            except AmbiseisError:
+                time.sleep(0.5)  # the sound's side reports a bad item, and moves on
+        return self._scenes.get(item)
+
+    def _title_card(self, title: str) -> Image.Image:
+        card, (width, height) = Image.new("RGB", self._size), self._size
+        text, size = fitted(title, height / 14, 0.8 * width, 2, bold=True)
+        write(card, text, (width / 2, height / 2), size, anchor=(0.5, 0.5), bold=True)
+        return card
+
+    def _put(self, picture: Image.Image) -> None:
+        room = (max(self._root.winfo_width(), 16), max(self._root.winfo_height(), 16))
+        if room != picture.size:
+            picture = ImageOps.contain(picture, room, Image.Resampling.BILINEAR)
+        if self._photo and (self._photo.width(), self._photo.height()) == picture.size:
+            self._photo.paste(picture)
+        else:
+            self._photo = ImageTk.PhotoImage(picture)
+            self._label.configure(image=self._photo)

@@ -1,0 +1,87 @@
+"""Window: the live picture, in a process of its own so that the sound never waits for it."""
+
+import ctypes
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...analysis.errors import AmbiseisError
+from ...sonify.playback.mixer import Cue
+from ...sonify.playback.output import PROCESSES, leave_signals_to_parent
+from ..energy.settings import SceneSettings
+
+
+@dataclass(frozen=True)
+class Pictures:
+    items: Sequence[tuple[Path, SceneSettings]]
+    full_screen: bool = False
+    fps: float = 30
+
+
+class Clock(ctypes.Structure):
+    _fields_ = (
+        ("item", ctypes.c_int64),
+        ("time_s", ctypes.c_double),
+        ("turn_deg", ctypes.c_double),
+        ("light", ctypes.c_double),
+        ("frames", ctypes.c_int64),
+    )
+
+
+class Window:
+    def __init__(self, pictures: Pictures) -> None:
+        self._pictures = pictures
+        self.clock: Any = PROCESSES.RawValue(Clock)
+        self.ready = False
+        self._process: Any = None
+
+    def open(self) -> None:
+        self.close()
+        self._pipe, far_end = PROCESSES.Pipe()
+        process = PROCESSES.Process(target=_run, args=(far_end, self.clock, self._pictures))
+        process.start()
+        self._process = process
+        far_end.close()
+
+    def follow(self, cue: Cue) -> None:
+        clock = self.clock
+        clock.item, clock.time_s = cue.item, cue.time_s
+        clock.turn_deg, clock.light = cue.turn_deg, cue.light
+
+    def keys(self) -> list[str]:
+        """The keys pressed since the last call. Raises if the picture has failed."""
+        keys = []
+        while self._process and self._pipe.poll():
+            try:
+                kind, text = self._pipe.recv()
+            except (EOFError, OSError):
+                kind, text = "error", "The window ended unexpectedly. Check the display."
+            if kind == "error":
+                self.close()
+                raise AmbiseisError(text)
+            self.ready = self.ready or kind == "ready"
+            keys += [text] * (kind == "key")
+        return keys
+
+    def close(self) -> None:
+        if self._process:
+            self._pipe.close()
+            self._process.kill()  # it holds nothing to save, and is reaped without waiting
+            self._process, self.ready = None, False
+
+
+def _run(pipe: Any, clock: Any, pictures: Pictures) -> None:
+    import os
+
+    leave_signals_to_parent()
+    if hasattr(os, "nice"):
+        os.nice(15)
+    try:
+        from .screen import Screen
+
+        Screen(pipe, clock, pictures).run()
+    except ImportError as error:
+        pipe.send(("error", f"The window needs Tk ({error}). Run `apt install python3-tk`."))
+    except AmbiseisError as error:
+        pipe.send(("error", str(error)))

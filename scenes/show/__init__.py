@@ -1,0 +1,1 @@
+"""An installation that runs unattended."""

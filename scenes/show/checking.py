@@ -1,0 +1,84 @@
+"""Trying every part of a show, in silence, before opening day."""
+
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...analysis.errors import AmbiseisError, require
+from ...sonify.playback.player import Player
+from ...sonify.playback.voice import Track
+from ..live.window import Window
+from .osc import Osc
+from .running import pictures_of
+from .settings import Item, ShowSettings
+
+_WINDOW_S = 120
+
+
+class Finding(NamedTuple):
+    part: str
+    ok: bool
+    text: str
+
+
+def check_show(show: ShowSettings) -> list[Finding]:
+    checks: dict[str, Callable[[], str]] = {
+        f"item {number}": partial(_item, item) for number, item in enumerate(show.item, 1)
+    }
+    checks |= {"audio": partial(_audio, show), "picture": partial(_picture, show)}
+    checks |= {"osc": partial(_osc, show), "hours": partial(_hours, show)}
+    findings = []
+    for part, check in checks.items():
+        try:
+            findings.append(Finding(part, True, check()))
+        except (AmbiseisError, OSError) as error:
+            findings.append(Finding(part, False, str(error)))
+    return findings
+
+
+def _item(item: Item) -> str:
+    rendering, peak = Track(item.file).open(), 0.0
+    for block in rendering.ambix_blocks():
+        require(np.isfinite(block).all(), f"{item.file} has invalid samples. Render it again.")
+        peak = max(peak, float(np.abs(block).max()))
+    require(peak, f"{item.file} is silent. Render it again.")
+    return f"{item.file}: {rendering.duration_s:.1f} s, peak {20 * np.log10(peak):.1f} dB"
+
+
+def _audio(show: ShowSettings) -> str:
+    with closing(Player(show.audio, lambda _: None)) as player:
+        player.connect(patient=False)
+        outputs = ", ".join(map(str, player.room.outputs))
+        return f"{player.output.name} at {player.output.rate_hz} Hz, outputs {outputs}"
+
+
+def _picture(show: ShowSettings) -> str:
+    if not (pictures := pictures_of(show)):
+        return "off"
+    with closing(Window(replace(pictures, full_screen=False))) as window:
+        window.open()
+        deadline = time.monotonic() + _WINDOW_S
+        while not window.ready:
+            require(time.monotonic() < deadline, "The window does not open. Check the display.")
+            window.keys()
+            time.sleep(0.05)
+    return "the window opens and OpenGL works"
+
+
+def _osc(show: ShowSettings) -> str:
+    osc = show.osc
+    Osc(osc).close()
+    parts = [f"sends to {osc.send_host} port {osc.send_port}"] * bool(osc.send_port)
+    parts += [f"listens on {osc.listen_host} port {osc.listen_port}"] * bool(osc.listen_port)
+    return ", ".join(parts) or "off"
+
+
+def _hours(show: ShowSettings) -> str:
+    if not show.hours:
+        return "always open"
+    return f"{'open' if show.hours.is_open(time.time()) else 'closed'} now in {show.hours.zone}"

@@ -1,0 +1,83 @@
+"""ShowSettings: what show.toml holds."""
+
+import os
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from ...analysis.errors import require
+from ...analysis.files.settings import read_settings
+from ...sonify.playback.room import AudioSettings
+from ..energy.settings import Caption, SceneSettings
+from .hours import Hours
+
+
+@dataclass(frozen=True, kw_only=True)
+class Item:
+    file: Path
+    title: str | None = None
+    captions: tuple[Caption, ...] = ()
+    gain_db: float = 0.0
+
+    def __post_init__(self) -> None:
+        require(-60 <= self.gain_db <= 40, f"gain_db of {self.file} must lie between -60 and 40.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class OscSettings:
+    send_port: int | None = None
+    send_host: str = "127.0.0.1"
+    listen_port: int | None = None
+    listen_host: str = "127.0.0.1"
+    rate_hz: float = 20
+
+    def __post_init__(self) -> None:
+        for port in (self.send_port, self.listen_port):
+            require(port is None or 0 < port < 65536, f"The port {port} must be 1 to 65535.")
+        require(1 <= self.rate_hz <= 40, "osc.rate_hz must lie between 1 and 40.")
+        require(
+            self.send_host and self.listen_host, "An OSC host is empty. Name it, or leave it out."
+        )
+        require(
+            not self.send_port
+            or (self.send_host, self.send_port) != (self.listen_host, self.listen_port),
+            "The show would send OSC to itself. Give send_port and listen_port different numbers.",
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShowSettings:
+    item: tuple[Item, ...]
+    loop: bool = True
+    crossfade_s: float = 3.0
+    fade_s: float = 3.0
+    """At opening, at closing and on a signal."""
+    picture: bool = True
+    full_screen: bool = True
+    fps: float = 30
+    audio: AudioSettings = field(default_factory=AudioSettings)
+    scene: SceneSettings = field(default_factory=SceneSettings)
+    hours: Hours | None = None
+    osc: OscSettings = field(default_factory=OscSettings)
+
+    def __post_init__(self) -> None:
+        require(self.item, "The playlist is empty. Add an [[item]] with a file.")
+        require(0 <= self.crossfade_s <= 60, "crossfade_s must lie between 0 and 60.")
+        require(0 < self.fade_s <= 60, "fade_s must be above 0 and at most 60.")
+        require(1 <= self.fps <= 120, "fps must lie between 1 and 120.")
+
+    def scene_of(self, item: Item) -> SceneSettings:
+        title = self.scene.title if item.title is None else item.title
+        return replace(self.scene, title=title, captions=item.captions or self.scene.captions)
+
+
+def load_show(path: str | os.PathLike[str]) -> ShowSettings:
+    """Read show.toml. Its paths are relative to it."""
+    show, folder = read_settings(Path(path), ShowSettings), Path(path).parent
+    layout, sofa = show.audio.layout, show.audio.sofa
+    if layout and ((folder / layout).is_file() or layout.lower().endswith(".json")):
+        layout = str(folder / layout)
+    return replace(
+        show,
+        item=tuple(replace(item, file=folder / item.file.expanduser()) for item in show.item),
+        audio=replace(show.audio, layout=layout, sofa=sofa and str(folder / sofa)),
+    )

@@ -1,0 +1,1 @@
+"""Live sound: a playlist, decoded as it plays, on an audio device."""

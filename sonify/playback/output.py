@@ -1,0 +1,148 @@
+"""Output: an audio device, fed through a ring of blocks in shared memory.
+
+The device has a process of its own. Its callback then never waits for Python's lock, and
+PortAudio, which can hang or abort when a device vanishes, takes nothing else down with it.
+"""
+
+import ctypes
+import math
+import multiprocessing
+import os
+import signal
+import time
+from typing import Any
+
+import numpy as np
+
+from ...analysis.errors import AmbiseisError
+from .devices import choose_device, list_devices, portaudio
+
+BLOCK = 1024
+PROCESSES = multiprocessing.get_context("spawn")
+_HIGHEST_RATE_HZ = 192_000
+_OPENING_S, _LOST_AFTER_S = 20, 2
+
+
+class _Counters(ctypes.Structure):
+    _fields_ = (
+        ("written", ctypes.c_int64),
+        ("read", ctypes.c_int64),
+        ("under_runs", ctypes.c_int64),
+        ("device_under_runs", ctypes.c_int64),
+        ("called_at", ctypes.c_double),
+    )
+
+
+class Output:
+    def __init__(self, device: str | None, channels: int, buffer_s: float) -> None:
+        self.name, self.rate_hz, self.latency_s = "", 0, 0.0
+        self.counters: Any = PROCESSES.RawValue(_Counters)
+        self._device, self._channels, self._buffer_s = device, channels, buffer_s
+        self.slots = math.ceil(buffer_s * _HIGHEST_RATE_HZ / BLOCK)
+        self._memory = PROCESSES.RawArray(ctypes.c_float, self.slots * BLOCK * channels)
+        self._ring = _ring(self._memory, channels)
+        self._process: Any = None
+
+    def open(self) -> None:
+        """Open the device, or open it again at the same rate. What was not yet played is kept."""
+        self.close()
+        self._pipe, far_end = PROCESSES.Pipe()
+        wanted = (self._device, self._channels, self.rate_hz)
+        process = PROCESSES.Process(
+            target=_serve, args=(far_end, self._memory, self.counters, *wanted)
+        )
+        process.start()
+        self._process = process
+        far_end.close()
+        answer: Any = "The audio device does not answer. Check it and its sound server."
+        try:
+            if self._pipe.poll(_OPENING_S):
+                answer = self._pipe.recv()
+        except (EOFError, OSError):
+            pass
+        if isinstance(answer, str):
+            self.close()
+            raise AmbiseisError(answer)
+        self.name, self.rate_hz, self.latency_s = answer
+        self.counters.called_at = time.monotonic()
+
+    @property
+    def alive(self) -> bool:
+        silent_s = time.monotonic() - self.counters.called_at
+        return bool(self._process and self._process.is_alive() and silent_s < _LOST_AFTER_S)
+
+    @property
+    def has_room(self) -> bool:
+        ahead = min(math.ceil(self._buffer_s * self.rate_hz / BLOCK), self.slots)
+        return self.counters.written - self.counters.read < ahead
+
+    def write(self, block: np.ndarray) -> None:
+        """Queue a block of shape (channels, BLOCK)."""
+        self._ring[self.counters.written % self.slots] = block.T
+        self.counters.written += 1
+
+    @property
+    def heard(self) -> float:
+        """The audio clock: how many blocks have left the loudspeakers."""
+        read, since_s = self.counters.read, time.monotonic() - self.counters.called_at
+        return read - 1 + min((since_s - self.latency_s) * self.rate_hz / BLOCK, 1)
+
+    def close(self) -> None:
+        if self._process:
+            self._pipe.close()
+            self._process.join(1)
+            self._process.kill()
+            self._process.join()
+            self._process.close()
+            self._process = None
+
+
+def leave_signals_to_parent() -> None:
+    """Ctrl-C and systemd signal every process at once, but the fade-out needs them all."""
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
+
+
+def _ring(memory: Any, channels: int) -> np.ndarray:
+    return np.frombuffer(memory, np.float32).reshape(-1, BLOCK, channels)
+
+
+def _serve(
+    pipe: Any, memory: Any, counters: Any, name: str | None, channels: int, rate_hz: int
+) -> None:
+    leave_signals_to_parent()
+    # ALSA and JACK print pages about every device that is absent, at each attempt.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    ring, first = _ring(memory, channels), counters.read
+
+    def copy(out: np.ndarray, _frames: int, _times: Any, status: Any) -> None:
+        begun = counters.read > first
+        if counters.read < counters.written and (begun or counters.written - first > 3):
+            out[:] = ring[counters.read % len(ring)]
+            counters.read += 1
+        else:
+            out.fill(0)
+            counters.under_runs += begun
+        counters.device_under_runs += begun and status.output_underflow
+        counters.called_at = time.monotonic()
+
+    try:
+        device = choose_device(list_devices(), name, channels)
+        rate_hz = rate_hz or device.rate_hz
+        stream = portaudio().OutputStream(
+            rate_hz, BLOCK, device.number, channels, "float32", "high", callback=copy
+        )
+        stream.start()
+    except AmbiseisError as error:
+        pipe.send(str(error))
+    except Exception as error:
+        pipe.send(f"The audio device would not open: {error}. Close other programs that use it.")
+    else:
+        try:
+            pipe.send((device.name, rate_hz, stream.latency))
+            pipe.poll(None)  # until the parent closes the pipe, or dies
+            if time.monotonic() - counters.called_at < _LOST_AFTER_S:
+                stream.close()
+        finally:
+            os._exit(0)  # PortAudio's own farewell hangs on a lost device

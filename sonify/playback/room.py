@@ -1,0 +1,89 @@
+"""From ambiX to a device's outputs: decoding, the level ceiling and the channel map."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...analysis.errors import require
+from ..decode.decoder import DecodedFormat, Decoder, make_decoder
+from .output import BLOCK
+
+_RELEASE_DB_PER_S = 10
+_IDENTIFY_RMS = 0.03
+
+
+@dataclass(frozen=True, kw_only=True)
+class AudioSettings:
+    device: str | None = None
+    format: DecodedFormat | None = None
+    """By default speakers if there is a layout, and else binaural."""
+    layout: str | None = None
+    sofa: str | None = None
+    channels: tuple[int, ...] | None = None
+    """The device's output, counted from 1, for each feed in turn."""
+    gain_db: float = 0.0
+    ceiling_db: float = -1.0
+    buffer_s: float = 0.3
+
+    def __post_init__(self) -> None:
+        require(-60 <= self.ceiling_db <= 0, "The ceiling must lie between -60 and 0 dB.")
+        require(-60 <= self.gain_db <= 40, "The gain must lie between -60 and 40 dB.")
+        require(0.1 <= self.buffer_s <= 5, "The buffer must lie between 0.1 and 5 seconds.")
+        outputs = self.channels or ()
+        require(
+            all(1 <= n <= 256 for n in outputs) and len(set(outputs)) == len(outputs),
+            f"The channel map {list(outputs)} must name outputs from 1 to 256, each once.",
+        )
+
+    def decoder(self, rate_hz: int) -> Decoder:
+        format = self.format or ("speakers" if self.layout else "binaural")
+        return make_decoder(format, rate_hz, layout=self.layout, sofa=self.sofa)
+
+    def outputs(self, decoder: Decoder) -> tuple[int, ...]:
+        count = len(decoder.names)
+        outputs = self.channels or tuple(range(1, count + 1))
+        require(
+            len(outputs) == count,
+            f"The channel map has {len(outputs)} outputs for {count} feeds. "
+            f"Give one for each of {', '.join(decoder.names)}.",
+        )
+        return outputs
+
+
+class Room:
+    def __init__(self, settings: AudioSettings, decoder: Decoder, rate_hz: int) -> None:
+        self._decoder, self._rate_hz = decoder, rate_hz
+        self.outputs = settings.outputs(decoder)
+        self.delay = decoder.reach + BLOCK
+        """Frames by which the output lags."""
+        self.delay_blocks = self.delay / BLOCK
+        self._ceiling = 10 ** (settings.ceiling_db / 20)
+        self._release = 10 ** (_RELEASE_DB_PER_S * BLOCK / rate_hz / 20)
+        self._window = np.zeros((4, 2 * decoder.reach + BLOCK), np.float32)
+        self._held, self._gain = np.zeros((len(self.outputs), BLOCK), np.float32), 1.0
+
+    def play(self, ambix: np.ndarray) -> np.ndarray:
+        self._window = np.hstack([self._window[:, BLOCK:], ambix])
+        return self.send(self._decoder.apply(self._window))
+
+    def send(self, feeds: np.ndarray) -> np.ndarray:
+        """The block before these feeds. One gain serves all feeds, so directions hold."""
+        peak = max(float(np.abs(feeds).max()), float(np.abs(self._held).max()), 1e-9)
+        gain = min(1.0, self._ceiling / peak, self._gain * self._release)
+        block = np.zeros((max(self.outputs), BLOCK), np.float32)
+        block[np.subtract(self.outputs, 1)] = self._held * np.linspace(self._gain, gain, BLOCK)
+        self._held, self._gain = feeds, gain
+        return block
+
+    def burst(self, feed: int, gain_db: float) -> Iterator[np.ndarray]:
+        """Pink noise on one feed, which a subwoofer can play too, then a rest: a second in all."""
+        frames, rng = round(self._rate_hz / BLOCK) * BLOCK, np.random.default_rng(0)
+        count = round(0.7 * frames)
+        hz = np.fft.rfftfreq(count, 1 / self._rate_hz)
+        spectrum = np.fft.rfft(rng.standard_normal(count)) * (hz > 40) / np.sqrt(hz + 1)
+        noise = np.fft.irfft(spectrum, count)
+        noise *= _IDENTIFY_RMS * 10 ** (gain_db / 20) / noise.std()
+        feeds = np.zeros((len(self.outputs), frames), np.float32)
+        feeds[feed, :count] = noise * np.minimum(10 * np.hanning(count), 1)
+        return map(self.send, np.hsplit(feeds, frames // BLOCK))
