@@ -1,0 +1,61 @@
+"""Run `show` for a long time on JACK's dummy driver and Xvfb; print under-runs and memory."""
+
+import argparse
+import json
+import sys
+import tempfile
+import time
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import psutil
+import soundfile
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from venue import Venue, until
+
+
+def circling_noise(path: Path, seed: int) -> Path:
+    angle = np.linspace(0, 2 * np.pi, 48000 * 40)
+    gains = np.column_stack([np.ones_like(angle), np.sin(angle), 0 * angle, np.cos(angle)])
+    noise = np.random.default_rng(seed).normal(0, 0.05, (len(angle), 1))
+    soundfile.write(path, noise * gains, 48000)
+    return path
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sounds", nargs="*", type=Path, help="ambiX files; by default, noise")
+    parser.add_argument("--minutes", type=float, default=30)
+    parser.add_argument("--buffer", type=float, default=1.0)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder, closing(Venue()) as venue:
+        sounds = options.sounds or [circling_noise(Path(folder, f"{n}.wav"), n) for n in (1, 2)]
+        plan = Path(folder, "show.toml")
+        plan.write_text(
+            "".join(f"[[item]]\nfile = {json.dumps(str(path.resolve()))}\n" for path in sounds)
+            + f'[audio]\ndevice = "system jack"\nlayout = "octagon"\nbuffer_s = {options.buffer}\n'
+            + f"[osc]\nsend_port = {venue.port}\n"
+        )
+        venue.start_jack()
+        venue.start_screen()
+        show = venue.ambiseis("show", plan, "--json", stderr=None)
+        until(venue.messages, 180)
+        start, messages, root = time.monotonic(), 0, psutil.Process(show.pid)
+        print("minutes  resident MB  processes  OSC messages")
+        for minutes in np.linspace(0, options.minutes, 11):
+            while time.monotonic() < start + 60 * minutes:
+                messages += len(venue.messages())
+                time.sleep(0.1)
+            family = [root, *root.children(recursive=True)]
+            resident = sum(process.memory_info().rss for process in family) / 1e6
+            print(f"{minutes:7.1f}  {resident:11.1f}  {len(family):9}  {messages:12}", flush=True)
+        show.terminate()
+        counts = json.loads(show.communicate(timeout=60)[0])
+        print(counts, f"{counts['frames_drawn'] / (time.monotonic() - start):.1f} frames a second")
+        sys.exit(bool(counts["under_runs"] or counts["device_under_runs"]))
+
+
+if __name__ == "__main__":
+    main()
