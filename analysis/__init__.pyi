@@ -17,6 +17,10 @@ from .detect.example import Example as Example
 from .detect.settings import TagSettings as TagSettings
 from .detect.tagging import tag as tag
 from .errors import AmbiseisError as AmbiseisError
+from .location.locate import Locations as Locations
+from .location.locate import locate as locate
+from .location.location import Location as Location
+from .location.writing import write_locations as write_locations
 from .orientation.orient import Orientation as Orientation
 from .orientation.orient import orient as orient
 from .quality.noise import measure_noise as measure_noise

@@ -16,6 +16,7 @@ COMMANDS = {
     "render": "Turn records into sound that keeps its direction.",
     "convert": "Write a rendering for headphones, speakers, a DAW or the web.",
     "tag": "Find whales, ships, earthquakes and other events, with bearings.",
+    "locate": "Locate earthquakes from picks, and measure their magnitudes.",
     "clock": "Measure clock drift from noise correlations.",
     "noise": "Measure noise levels and completeness, and find faults.",
     "scene": "Film the sound's energy in three dimensions.",

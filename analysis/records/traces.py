@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from cachetools import LRUCache, cached
 
+from . import seisan
 from .audio import name_and_start
 from .fragments import ChannelId, Fragment, Header, Samples, Scan
 
@@ -134,4 +135,6 @@ def _read(path: Path, *, headonly: bool) -> Any:
     import obspy
 
     with _one_reader, warnings.catch_warnings(action="ignore"):
+        if order := seisan.wide_marker_order(path):
+            return seisan.read_wide(path, order)
         return obspy.read(glob.escape(str(path)), headonly=headonly)

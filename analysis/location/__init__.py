@@ -1,0 +1,1 @@
+"""Hypocentres and magnitudes from picks."""

@@ -1,0 +1,102 @@
+"""`ambiseis locate`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+from ..options import OUTPUT, Force, Json
+from ..terminal import report, table
+
+if TYPE_CHECKING:
+    from ...analysis import Location
+
+
+def locate(
+    picks: Path,
+    /,
+    *,
+    stations: Path | None = None,
+    model: str | None = None,
+    output: Annotated[Path | None, Parameter(name=OUTPUT)] = None,
+    station: str | None = None,
+    scale: str | None = None,
+    keep_hypocentre: bool = False,
+    depth: float | None = None,
+    waveforms: Annotated[list[str] | None, Parameter(consume_multiple=True)] = None,
+    inventory: Path | None = None,
+    pn_correction: float = 0.0,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Locate earthquakes from P and S picks, and measure their magnitudes.
+
+    Args:
+        picks: A Nordic or QuakeML file of one event or many.
+        stations: StationXML, CSV or STATION0.HYP. By default the STATION0.HYP beside the picks.
+        model: Layers, as TOML, CSV or STATION0.HYP. By default the station file's, or norway.
+        output: OUT.xml for QuakeML, or OUT.csv for catalogue rows with bearings.
+        station: The station that the rows are for. By default each that has a pick.
+        scale: For ML: norway, iaspei or A,B,C. By default the station file's, or norway.
+        keep_hypocentre: Give magnitudes and rows at the file's own hypocentre.
+        depth: Hold the source at this depth, in km.
+        waveforms: Records to measure ML, mb(Pn), Ms and Mw on.
+        inventory: StationXML or other metadata with their responses.
+        pn_correction: The source region's correction to mb(Pn).
+    """
+    from ... import analysis
+    from ...analysis.catalogue.files import format_of
+    from ...analysis.files.outputs import check_outputs
+
+    if output:
+        format_of(output)
+        inputs = [Path(path) for path in (picks, stations, model, inventory) if path]
+        check_outputs([output], force=force, inputs=inputs)
+    found = analysis.locate(
+        picks,
+        stations,
+        model=model,
+        scale=scale,
+        keep_hypocentre=keep_hypocentre,
+        depth_km=depth,
+        waveforms=waveforms,
+        inventory=inventory,
+        pn_correction=pn_correction,
+    )
+    events, lines = [each.summary() for each in found], [_describe(each) for each in found]
+    if station:
+        rows = [analysis.Locations([each], found.network).catalogue(station)[0] for each in found]
+        for event, row in zip(events, rows, strict=True):
+            event |= {"bearing_deg": row.bearing_deg, "distance_km": row.extra["distance_km"]}
+        cells = [(e["time"], f"{e['bearing_deg']}°", f"{e['distance_km']} km") for e in events]
+        lines += table((f"from {station}", "bearing", "distance"), cells)
+    if output:
+        analysis.write_locations(found, output, station=station, force=force)
+        lines.append(f"Wrote {output}.")
+    # One event's values stand at the top too, where a script looks first.
+    result = (events[0] if len(events) == 1 else {}) | {"events": events}
+    report(result, "\n".join(lines), as_json=json)
+
+
+def _describe(found: "Location") -> str:
+    from ...analysis.times import iso
+
+    lines = [
+        f"{iso(found.time, digits=2)}  {found.latitude:.4f}°, {found.longitude:.4f}°, "
+        f"{found.depth_km:.1f} km deep" + ("" if found.errors else ", as in the file")
+    ]
+    if errors := found.errors:
+        depth = "depth held" if errors.depth_km is None else f"± {errors.depth_km:.1f} km in depth"
+        lines.append(
+            f"± {errors.latitude_km:.1f} km north, ± {errors.longitude_km:.1f} km east, {depth}, "
+            f"± {errors.time_s:.2f} s (95%)"
+        )
+    if found.used:
+        lines.append(
+            f"{len(found.used)} picks fit to {found.rms_s:.2f} s; gap {found.gap_deg:.0f}°"
+        )
+    for kind, value in found.magnitudes.items():
+        spread = f" ± {found.spread(kind):.2f}" if found.spread(kind) is not None else ""
+        scale = f", scale {found.scale}" if kind == "ML" else ""
+        lines.append(f"{kind} {value:.2f}{spread} from {len(found.sizes(kind))} amplitudes{scale}")
+    return "\n  ".join(lines)
