@@ -28,6 +28,10 @@ from .quality.summary import summarize_noise as summarize_noise
 from .records.describe import describe as describe
 from .records.opening import open_record as open_record
 from .records.record import Record as Record
+from .rhythm.measure import Rhythm as Rhythm
+from .rhythm.measure import rhythms as rhythms
+from .rhythm.tables import summarize_rhythms as summarize_rhythms
+from .rhythm.tables import write_rhythm_tables as write_rhythm_tables
 from .simulation.scenario import Scenario as Scenario
 from .simulation.simulate import simulate as simulate
 from .simulation.simulate import simulate_stream as simulate_stream

@@ -25,6 +25,7 @@ COMMANDS = {
     "position": "Place the station on the seafloor from acoustic ranging.",
     "clean": "Remove tilt and compliance noise from the vertical.",
     "orient": "Find which way the seismometer faces, from known earthquakes.",
+    "stats": "Measure a catalogue's rhythms: songs, tides, seasons and bearings.",
     "simulate": "Write records with known truth from a scenario.",
 }
 

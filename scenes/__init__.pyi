@@ -9,6 +9,7 @@ from .figures.noise import plot_noise as plot_noise
 from .figures.orientation import plot_orientation as plot_orientation
 from .figures.overview import plot_overview as plot_overview
 from .figures.position import plot_position as plot_position
+from .figures.rhythm import plot_rhythms as plot_rhythms
 from .figures.verdict import plot_verdict as plot_verdict
 from .live.session import play as play
 from .show.checking import check_show as check_show

@@ -1,10 +1,9 @@
 """Tables as people and spreadsheets save them. Every table is read and written here."""
 
 import csv
-import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
@@ -63,6 +62,9 @@ class Table:
         columns = {name: [cells[row] for row in rows] for name, cells in self.columns.items()}
         return replace(self, columns=columns, lines=[self.lines[row] for row in rows])
 
+    def with_column(self, name: str, cells: Sequence[str]) -> "Table":
+        return replace(self, columns={**self.columns, name: cells})
+
     def error(self, row: int, message: str) -> AmbiseisError:
         return AmbiseisError(f"{self.path}, line {self.lines[row]}: {message}")
 
@@ -80,10 +82,12 @@ def read_table(
     path: Path,
     *needed: Sequence[str],
     aliases: Mapping[str, str] | None = None,
+    only: Collection[str] | None = None,
 ) -> Table:
     """The table under the first row that names all the columns of any one of `needed`.
 
     `aliases` maps other spellings of a column, in lower case with underscores, to its name.
+    `only` names the columns to keep, which saves memory on a long table.
     """
     text = read_text(path)
     require(text.strip(), f"{path} is empty. It needs the columns {listing(needed[0], most=9)}.")
@@ -93,7 +97,7 @@ def read_table(
             headings = next(_rows(row.lstrip("# "), delimiter), [])
             names = _names(headings, aliases or {})
             if any(set(columns) <= set(names) for columns in needed):
-                return _body(path, text, line + 1, delimiter, headings, names)
+                return _body(path, text, line + 1, delimiter, headings, names, only)
     raise AmbiseisError(
         f"{path} has no row of headings with {' and '.join(needed[0])}. "
         f"Its first line is {next(row for row in head if row.strip())[:80]!r}."
@@ -128,7 +132,9 @@ def _rows(text: str, delimiter: str) -> "csv._reader":  # pyright: ignore[report
     if delimiter == " ":
         text = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text).replace("\t", " ")
     csv.field_size_limit(1 << 30)
-    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    # StringIO would hold four bytes for each character.
+    lines = map(re.Match.group, re.finditer(r".*\n|.+", text))
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
 def _names(headings: Sequence[str], aliases: Mapping[str, str]) -> list[str]:
@@ -140,12 +146,21 @@ def _names(headings: Sequence[str], aliases: Mapping[str, str]) -> list[str]:
 
 
 def _body(
-    path: Path, text: str, skip: int, delimiter: str, headings: list[str], names: list[str]
+    path: Path,
+    text: str,
+    skip: int,
+    delimiter: str,
+    headings: list[str],
+    names: list[str],
+    only: Collection[str] | None,
 ) -> Table:
     if repeated := {name for name in names if name and names.count(name) > 1}:
         raise AmbiseisError(f"{path} has two columns named {listing(repeated)}. Rename one.")
     reader = _rows("".join(text.split("\n", skip)[skip:]), delimiter)
-    rows, lines, width = [], [], len(names)
+    places = {name: at for at, name in enumerate(names) if name and (only is None or name in only)}
+    columns: dict[str, list[str]] = {name: [] for name in places}
+    keepers = [(columns[name].append, place) for name, place in places.items()]
+    lines, width = [], len(names)
     for row in islice(reader, MOST_ROWS + 1):
         if not "".join(row).strip() or row[0].startswith("# ") or row == headings:
             continue
@@ -157,10 +172,9 @@ def _body(
                 f"Put quotes around a cell that contains {delimiter!r}.",
             )
             row = (row + [""] * width)[:width]
-        rows.append(row)
+        for keep, place in keepers:
+            keep(row[place].strip())
         lines.append(line)
-    require(len(rows) <= MOST_ROWS, f"{path} has over {MOST_ROWS:,} rows. Split it.")
-    places = {name: place for place, name in enumerate(names) if name}
-    columns = {name: [row[place].strip() for row in rows] for name, place in places.items()}
+    require(len(lines) <= MOST_ROWS, f"{path} has over {MOST_ROWS:,} rows. Split it.")
     written = {name: headings[place].strip() for name, place in places.items()}
     return Table(path, written, columns, lines, delimiter)

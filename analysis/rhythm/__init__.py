@@ -1,0 +1,1 @@
+"""The rhythms of a catalogue: counts, periods, seasons, and their ties to other series."""

@@ -1,0 +1,90 @@
+"""`ambiseis stats`"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from cyclopts import Parameter
+
+from ...analysis.errors import require
+from ...analysis.times import DAY_S, spell_duration
+from ..options import EVERYTHING, OUTPUT, Force, Json, RecordOptions
+from ..terminal import report, table
+
+
+def stats(
+    events: Path,
+    /,
+    *,
+    output: Annotated[Path, Parameter(name=OUTPUT)],
+    records: Annotated[tuple[str, ...], Parameter(consume_multiple=True)] = (),
+    gaps: Path | None = None,
+    against: Path | None = None,
+    level: float = 0.01,
+    max_lag_days: float = 100,
+    options: RecordOptions = EVERYTHING,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Measure a catalogue's rhythms: counts, songs, tides, seasons and bearings.
+
+    Args:
+        events: The catalogue, with at least the columns start and label.
+        output: The folder for tables and figures.
+        records: The archive that was tagged, to correct for its gaps.
+        gaps: A table of the times not recorded, with the columns start and end.
+        against: A table with a time column and columns such as temperature, rain or tide.
+        level: How often random times may be called significant.
+        max_lag_days: The longest lag to try against a series.
+    """
+    from ...analysis import rhythms, summarize_rhythms, write_rhythm_tables
+    from ...analysis.files.outputs import check_outputs
+    from ...analysis.rhythm.tables import SUMMARY
+    from ...scenes import plot_rhythms
+
+    inputs = [path for path in (events, gaps, against) if path]
+    check_outputs([output / SUMMARY], force=force, inputs=inputs)
+    covered = options.open(records) if records else None
+    if not records and (options.start or options.end):
+        require(options.start and options.end, "Without --records, give both --start and --end.")
+        covered = [(options.start or "", options.end or "")]
+    found = rhythms(
+        events,
+        covered=covered,
+        gaps=gaps,
+        against=against,
+        station=options.station,
+        level=level,
+        most_lag_s=max_lag_days * DAY_S,
+    )
+    tables = write_rhythm_tables(found, output, force=force, inputs=inputs)
+    figures = plot_rhythms(found, output, force=force, inputs=inputs)
+    summary = summarize_rhythms(found)
+    lines = [f"{output}: {len(tables) - 1} tables, {len(figures)} figures and {SUMMARY}."]
+    if summary:
+        heading = ("label", "events", "per day", "period", "hour of day")
+        lines += table(heading, (_row(label, one) for label, one in summary.items()))
+    lines += [
+        _tie(label, name, tie)
+        for label, one in summary.items()
+        for name, tie in one["against"].items()
+    ]
+    report(summary, "\n".join(lines), as_json=json)
+
+
+def _row(label: str, found: dict[str, Any]) -> tuple[object, ...]:
+    period = spell_duration(found["period_s"]) if found["period_s"] else "none"
+    period += f" ({found['period_name']})" if found["period_name"] else ""
+    hours = f"p {test['p']:.2g}" if (test := found["hour_of_day"]) else "not tested"
+    return label, found["events"], f"{found['per_day']:.1f}", period, hours
+
+
+def _tie(label: str, name: str, tie: dict[str, Any]) -> str:
+    text = "too little to correlate"
+    if (lag := tie["lag_s"]) is not None:
+        when = (
+            f"{spell_duration(abs(lag))} {'later' if lag > 0 else 'earlier'}" if lag else "in step"
+        )
+        text = f"r {tie['correlation']:.2f} with events {when}, p {tie['p']:.2g}"
+    if phase := tie["phase"]:
+        text += f"; against its phase, χ² {phase['chi_squared']:.1f}, p {phase['p']:.2g}"
+    return f"{label} against {name}: {text}."
