@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from ambiseis.analysis import open_record, tag
 from ambiseis.analysis.catalogue.events import Event
-from ambiseis.analysis.classify.blasts import Evidence
+from ambiseis.analysis.classify.blasts import Blasts, Evidence
 from ambiseis.analysis.classify.ripple import Banding
 from ambiseis.analysis.simulation.scenario import Scenario
 from ambiseis.analysis.simulation.sensor import Sensor
@@ -21,29 +21,27 @@ from ambiseis.analysis.simulation.simulate import simulate_stream
 from ambiseis.analysis.simulation.sources.blasts import Blast
 from ambiseis.analysis.simulation.sources.earthquakes import LocalEarthquake
 from obspy import UTCDateTime
+from scipy.optimize import minimize
 
 PENALTY = 4.0
 """On the squared weights of standardised features: a prior of ±0.5 in log odds."""
-COLUMNS = ("banding", "p_to_s_db", "slope_db_per_octave")
-SIGNS = np.array([1, 1, -1])
-"""Blasts are more banded, stronger in P and duller. A weight that says otherwise is dropped."""
+COLUMNS = ("banding_db", "p_to_s_db", "slope_db_per_octave")
+BOUNDS = ((0.0, np.inf), (0.0, np.inf), (-np.inf, -0.02))
+"""Blasts are more banded, stronger in P and duller, whatever a small, hard sample may say."""
 
 
 def fit(features: np.ndarray, blast: np.ndarray) -> np.ndarray:
     """Bias and weights of a ridge logistic regression in which both classes weigh alike."""
     mean, spread = features.mean(axis=0), features.std(axis=0)
     shares = np.where(blast, 0.5 / blast.mean(), 0.5 / (1 - blast.mean()))
-    ridge, kept = np.diag([1e-9, *[PENALTY] * 3]), np.ones(3)
-    while True:
-        design = np.column_stack([np.ones(len(blast)), kept * (features - mean) / spread])
-        weights = np.zeros(4)
-        for _ in range(20):
-            p = 1 / (1 + np.exp(-design @ weights))
-            slope = design.T @ (shares * (blast - p)) - ridge @ weights
-            weights += np.linalg.solve(design.T * (shares * p * (1 - p)) @ design + ridge, slope)
-        if not (wrong := weights[1:] * SIGNS < 0).any():
-            return np.append(weights[0] - weights[1:] @ (mean / spread), weights[1:] / spread)
-        kept[wrong] = 0
+
+    def loss(weights: np.ndarray) -> float:
+        odds = weights[0] + (features - mean) @ weights[1:]
+        misfit = shares @ np.logaddexp(0, np.where(blast, -odds, odds))
+        return misfit + PENALTY / 2 * np.sum((weights[1:] * spread) ** 2)
+
+    weights = minimize(loss, np.zeros(4), bounds=[(-np.inf, np.inf), *BOUNDS]).x
+    return np.append(weights[0] - weights[1:] @ mean, weights[1:])
 
 
 def confusion(title: str, blast: np.ndarray, said: np.ndarray) -> None:
@@ -61,7 +59,7 @@ def features_of(event: Event) -> tuple[float, ...]:
 
 
 def real(folder: Path) -> None:
-    with open(folder / "labels.csv", newline="", encoding="utf-8") as file:
+    with (folder / "labels.csv").open(newline="", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     events, counts = [], []
     for row in rows:
@@ -75,16 +73,17 @@ def real(folder: Path) -> None:
     print(f"{other.sum()} further rows, in {np.sum(other > 0)} clips.")
     blast = np.array([row["label"] == "explosion" for row in rows])
     shipped = np.array([e.label if e else "missed" for e in events], object)
-    weighed = np.array([at for at, e in enumerate(events) if e and "banding" in e.extra])
+    weighed = np.array([at for at, e in enumerate(events) if e and "banding_db" in e.extra])
     features = np.array([features_of(events[at]) for at in weighed])
     stations = np.array([row["file"].split(".")[1] for row in rows])[weighed]
     for title, groups in (("event", weighed), ("station", stations)):
         said = shipped.copy()
         for at, own_features, group in zip(weighed, features, groups, strict=True):
             weights = fit(features[groups != group], blast[weighed][groups != group])
-            rippled = events[at].extra["ripple_delay_s"]
+            cells = events[at].extra
+            comb = Banding(0, None, cells["ripple_db"], cells["ripple_significance"])
             odds = weights[0] + weights[1:] @ own_features
-            said[at] = "explosion" if rippled or odds >= 0 else "earthquake"
+            said[at] = "explosion" if Blasts().ripple_fired(comb) or odds >= 0 else "earthquake"
         confusion(f"Real, leaving one {title} out", blast, said)
     confusion("Real, shipped weights (not cross-validated)", blast, shipped)
     print("bias, banding, p_to_s, slope:", fit(features, blast[weighed]).round(3))
@@ -152,4 +151,4 @@ if __name__ == "__main__":
         real(clips)
     else:
         print(f"No labels.csv in {clips}: real events are left out.")
-    simulated(seed=2024)
+    simulated(seed=2025)

@@ -14,7 +14,7 @@ _LOW_HZ = 2.0
 _SLOPE_TOP_HZ = 20.0
 _RIPPLE_TOP_HZ = 45.0
 _LONGEST_S = 30.0
-_LEAST_FIT = 0.5
+_ABOVE_CHANCE, _PROOF = 2.4, 3.1  # significances of a comb: over random spectra, and most sites
 
 
 class Evidence(NamedTuple):
@@ -26,7 +26,7 @@ class Evidence(NamedTuple):
     def features(self) -> tuple[float, float, float]:
         """Held to the range of local events, so that no one of them decides alone."""
         return (
-            self.bands.persistence,
+            min(self.bands.held_db, 5.0),
             min(max(self.p_to_s_db, -15.0), 15.0),
             min(max(self.slope_db_per_octave, -12.0), 6.0),
         )
@@ -38,12 +38,12 @@ class Blasts:
 
     threshold: float = 0.5
     """The `explosion_score` from which an event is an explosion."""
-    ripple_db: float = 3.0
+    ripple_db: float = 2.5
     """The least depth of evenly spaced bands that shows ripple firing."""
-    bias: float = -0.5
-    banding_weight: float = 1.5
-    p_to_s_weight: float = 0.1
-    slope_weight: float = 0.0
+    bias: float = -1.312
+    banding_weight: float = 0.605
+    p_to_s_weight: float = 0.098
+    slope_weight: float = -0.02
 
     def __post_init__(self) -> None:
         require(0 < self.threshold < 1, "blasts.threshold must be between 0 and 1.")
@@ -51,17 +51,21 @@ class Blasts:
         for key in ("bias", "banding_weight", "p_to_s_weight", "slope_weight"):
             require(abs(getattr(self, key)) <= 100, f"blasts.{key} must be from -100 to 100.")
 
+    def ripple_fired(self, bands: Banding) -> bool:
+        """Whether the bands alone prove a blast."""
+        return bands.depth_db >= self.ripple_db and bands.significance >= _PROOF
+
     def ripple_delay_s(self, evidence: Evidence) -> float | None:
+        """A fainter comb is enough to give the delay of what is a blast on other grounds."""
         bands = evidence.bands
-        return (
-            bands.delay_s if bands.depth_db >= self.ripple_db and bands.fit >= _LEAST_FIT else None
-        )
+        seen = bands.depth_db >= 0.8 * self.ripple_db and bands.significance >= _ABOVE_CHANCE
+        return bands.delay_s if seen and self.score(evidence) >= self.threshold else None
 
     def score(self, evidence: Evidence) -> float:
         """From 0 to 1, with the two classes taken as equally common."""
         weights = (self.banding_weight, self.p_to_s_weight, self.slope_weight)
         odds = self.bias + float(np.dot(weights, evidence.features))
-        if self.ripple_delay_s(evidence):
+        if self.ripple_fired(evidence.bands):
             odds = max(odds, 0) + 2  # no fault breaks in evenly timed steps
         return (1 + math.tanh(odds / 2)) / 2
 

@@ -56,7 +56,7 @@ class Land:
         def borrowed(event: Event) -> bool:
             """A swell of noise that only a local event within it made strong enough."""
             lone = event.kind == "teleseism" and event.detector != DETECTOR
-            end = min(event.end, event.start + 30)
+            end = min(event.end, event.start + 60)
             return lone and bisect_left(starts, event.start) < bisect_left(starts, end)
 
         return [event for event in events if not borrowed(event)]
@@ -78,15 +78,18 @@ class Land:
             return shock._replace(event=event)
         evidence = weigh(data, rate_hz, picks, end_s)
         score, delay_s = self.blasts.score(evidence), self.blasts.ripple_delay_s(evidence)
-        possible = _BLAST_S[0] <= event.duration_s <= _BLAST_S[1] or delay_s is not None
+        possible = _BLAST_S[0] <= event.duration_s <= _BLAST_S[1] or self.blasts.ripple_fired(
+            evidence.bands
+        )
         label = "explosion" if possible and score >= self.blasts.threshold else "earthquake"
         event = replace(event, label=label).with_extra(
             explosion_score=round(score, 3),
-            banding=round(evidence.bands.persistence, 3),
+            banding_db=round(evidence.bands.held_db, 2),
             p_to_s_db=round(evidence.p_to_s_db, 2),
             slope_db_per_octave=round(evidence.slope_db_per_octave, 2),
-            ripple_db=round(max(evidence.bands.depth_db, 0.0), 1),
-            ripple_delay_s=delay_s and round(delay_s, 4),
+            ripple_db=round(max(evidence.bands.depth_db, 0.0), 2),
+            ripple_significance=round(max(evidence.bands.significance, 0.0), 2),
+            ripple_delay_s=round(delay_s, 4) if delay_s and label == "explosion" else None,
         )
         return shock._replace(event=event)
 
