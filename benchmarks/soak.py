@@ -43,14 +43,17 @@ def main() -> None:
         show = venue.ambiseis("show", plan, "--json", stderr=None)
         until(venue.messages, 180)
         start, messages, root = time.monotonic(), 0, psutil.Process(show.pid)
+        kinds: set[str] = set()
         print("minutes  resident MB  processes  OSC messages")
         for minutes in np.linspace(0, options.minutes, 11):
             while time.monotonic() < start + 60 * minutes:
-                messages += len(venue.messages())
+                names = [message[0] for message in venue.messages()]
+                messages, kinds = messages + len(names), kinds | set(names)
                 time.sleep(0.1)
             family = [root, *root.children(recursive=True)]
             resident = sum(process.memory_info().rss for process in family) / 1e6
             print(f"{minutes:7.1f}  {resident:11.1f}  {len(family):9}  {messages:12}", flush=True)
+        print("OSC:", *sorted(kinds))
         show.terminate()
         counts = json.loads(show.communicate(timeout=60)[0])
         print(counts, f"{counts['frames_drawn'] / (time.monotonic() - start):.1f} frames a second")

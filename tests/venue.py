@@ -60,7 +60,7 @@ class Venue:
         self.jack.wait(30)
 
     def start_screen(self, size="1280x720"):
-        command = f"Xvfb -displayfd 1 -nolisten tcp -screen 0 {size}x24"
+        command = f"Xvfb -noreset -displayfd 1 -nolisten tcp -screen 0 {size}x24"
         screen = self.start(*command.split(), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         self.env["DISPLAY"] = f":{screen.stdout.readline().strip()}"
 

@@ -5,7 +5,7 @@ import re
 import select
 import sys
 from collections.abc import Callable, Generator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 Command = tuple[str, float]
 
@@ -34,7 +34,7 @@ _WINDOWS = {"H": "Up", "P": "Down", "M": "Right", "K": "Left", "I": "Prior", "Q"
 def key_names(typed: str) -> list[str]:
     """What a terminal sent, by the names that the window uses."""
     return [
-        _ENDINGS.get(ending, "") if ending else {" ": "space"}.get(plain, plain.lower())
+        _ENDINGS.get(ending, "") if ending else plain.lower().replace(" ", "space")
         for ending, plain in re.findall(r"\x1b[\[O]([\d;]*[A-Za-z~])|(.)", typed)
     ]
 
@@ -61,7 +61,6 @@ def terminal_keys() -> Generator[Callable[[], list[str]]]:
 def _posix_keys(terminal: int) -> Generator[Callable[[], list[str]]]:
     import termios
     import tty
-    from contextlib import suppress
 
     def in_background() -> bool:  # where touching the terminal would stop the process
         try:

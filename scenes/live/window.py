@@ -1,6 +1,7 @@
 """Window: the live picture, in a process of its own so that the sound never waits for it."""
 
 import ctypes
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -72,8 +73,6 @@ class Window:
 
 
 def _run(pipe: Any, clock: Any, pictures: Pictures) -> None:
-    import os
-
     leave_signals_to_parent()
     if hasattr(os, "nice"):
         os.nice(15)

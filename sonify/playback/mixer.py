@@ -13,7 +13,7 @@ from .output import BLOCK
 from .voice import Track, Voice
 
 LEAD_IN_S = 0.5
-_RETRY_S = 5
+_RETRY_S, _DIM_S = 5, 0.5
 _RAMP = np.arange(1, BLOCK + 1) / BLOCK
 
 
@@ -107,18 +107,26 @@ class Mixer:
         if moving := bool(before.any() or after.any()):
             sound = self._mix()
             sound = before @ sound * (1 - _RAMP) + after @ sound * _RAMP  # no click at a change
-        light = self._level * (voice.fade if voice and self._crossfade else bool(voice))
+        light = self._level * self._light(voice) if voice else 0.0
         sound = sound.astype(np.float32)
         return Cue(item, time_s, self.turn_deg, light, moving, markers, voice, sound)
+
+    def _light(self, voice: Voice) -> float:
+        if not self._crossfade:
+            return 1.0
+        return min(voice.fade, max(self._frames_to_next(voice), 0) / (_DIM_S * self.rate_hz))
+
+    def _frames_to_next(self, voice: Voice) -> int:
+        last = not self.loop and self.item == len(self.tracks) - 1
+        half = int(voice.rendering.duration_s * self.rate_hz / 2)
+        return voice.frames_left - (0 if last else min(self._crossfade, half))
 
     def _mix(self) -> np.ndarray:
         sound, at = np.zeros((4, BLOCK)), 0
         while at < BLOCK:
             count = BLOCK - at
             if voice := self._voice:
-                last = not self.loop and self.item == len(self.tracks) - 1
-                half = int(voice.rendering.duration_s * self.rate_hz / 2)
-                until_next = voice.frames_left - (0 if last else min(self._crossfade, half))
+                until_next = self._frames_to_next(voice)
                 if until_next <= 0:
                     self.go_to(self.item + 1)
                     if self._voice and not self._voice.frames_left:

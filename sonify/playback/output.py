@@ -20,6 +20,7 @@ from .devices import choose_device, list_devices, portaudio
 BLOCK = 1024
 PROCESSES = multiprocessing.get_context("spawn")
 _HIGHEST_RATE_HZ = 192_000
+_PRIMED = 4  # blocks that must be ready before the first is played
 _OPENING_S, _LOST_AFTER_S = 20, 2
 
 
@@ -73,7 +74,7 @@ class Output:
 
     @property
     def has_room(self) -> bool:
-        ahead = min(math.ceil(self._buffer_s * self.rate_hz / BLOCK), self.slots)
+        ahead = min(max(math.ceil(self._buffer_s * self.rate_hz / BLOCK), _PRIMED), self.slots)
         return self.counters.written - self.counters.read < ahead
 
     def write(self, block: np.ndarray) -> None:
@@ -118,7 +119,7 @@ def _serve(
 
     def copy(out: np.ndarray, _frames: int, _times: Any, status: Any) -> None:
         begun = counters.read > first
-        if counters.read < counters.written and (begun or counters.written - first > 3):
+        if counters.read < counters.written and (begun or counters.written - first >= _PRIMED):
             out[:] = ring[counters.read % len(ring)]
             counters.read += 1
         else:

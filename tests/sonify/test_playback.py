@@ -1,10 +1,14 @@
+import sys
+from dataclasses import asdict
+
 import numpy as np
 import pytest
 import soundfile
-from ambiseis.sonify import AudioSettings
+from ambiseis.sonify import AudioSettings, FrequencyMap, TimeMap
 from ambiseis.sonify.playback.mixer import Mixer
 from ambiseis.sonify.playback.room import Room
 from ambiseis.sonify.playback.voice import Track
+from ambiseis.sonify.rendering import write_sidecar
 
 
 def track(path, sound, rate_hz=48000):
@@ -59,3 +63,27 @@ def test_live_decoding_is_the_offline_one_on_the_mapped_outputs(format):
     offline = np.hstack(list(decoder.decode([sound])))
     assert np.allclose(live[[3, 1]], offline[:, : live.shape[1]], atol=1e-6)
     assert not live[[0, 2]].any()
+
+
+def test_next_event_stops_just_before_each_in_turn(tmp_path):
+    sound = track(tmp_path / "a.wav", noise(0, 48000 * 4))
+    sidecar = {
+        "time_map": TimeMap.steady(0.0, 4.0, 1.0).as_json(),
+        "frequency_map": asdict(FrequencyMap(0.0, 24000.0, 1.0)),
+        "events": [{"label": "ship", "audio_s": [start, start + 0.1]} for start in (1.5, 3.0)],
+    }
+    write_sidecar(tmp_path / "a.json", sidecar)
+    mixer = Mixer([sound], 48000)
+    for expected_s in (1.0, 2.5, 2.5):
+        mixer.to_event(forward=True)
+        assert mixer.time_s == expected_s
+
+
+def test_without_portaudio_the_remedy_is_named(monkeypatch, ambiseis):
+    monkeypatch.delitem(sys.modules, "sounddevice", raising=False)
+    monkeypatch.setattr("ctypes.util.find_library", lambda _: None)
+    if sys.platform != "linux":
+        pytest.skip("elsewhere the wheel carries PortAudio")
+    outcome = ambiseis("play", "--list-devices")
+    assert outcome.status == 2
+    assert "libportaudio2" in outcome.err
