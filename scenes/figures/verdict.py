@@ -14,8 +14,9 @@ from .style import BLUE, GREEN, GREY, ORANGE, RED, figure, label_colour
 _AXES = {
     "p1": ("p1: rises", 10.0),
     "p2": ("p2: seconds", 30.0),
-    "p3": ("p3: low / middle", 3.0),
+    "p3": ("p3: low / mid", 3.0),
     "p4": ("p4: low / high", 3.0),
+    "above_s": ("All seconds", 30.0),
     "ps_clarity": ("P and S clarity", 1.0),
 }
 
@@ -27,9 +28,10 @@ def plot_verdict(
     title = f"{station} {iso(verdict.trigger, digits=1)}: {verdict.label}".strip()
     if verdict.screen != "passed":
         title += f", but screened out as too {verdict.screen}"
-    names = [name for name in FEATURES if name in verdict.features]
-    with figure(path, title, size_in=(14, 7.5), force=force) as made:
-        left, right = made.subfigures(1, 2, width_ratios=(1, 1.25))
+    rules = [rule for label in CLASSES for rule in verdict.rules.of(label)]
+    names = [name for name in FEATURES if any(name in rule.conditions for rule in rules)]
+    with figure(path, title, size_in=(15, 7.5), force=force) as made:
+        left, right = made.subfigures(1, 2, width_ratios=(1, 1.45))
         _draw_window(list(left.subplots(4, 1, sharex=True)), verdict)
         grid = right.subplots(len(CLASSES), len(names) + 1, sharex="col", sharey=True)
         for label, (*cells, total) in zip(CLASSES, grid, strict=True):

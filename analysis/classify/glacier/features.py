@@ -28,7 +28,7 @@ class Flow(NamedTuple):
     rise: tuple[int, int]
     """Where mNED passes its two limits."""
     features: dict[str, float]
-    """`p1` to `p4`, `mned_s` and `peak_over_mean`."""
+    """`p1` to `p4`, `above_s`, `mned_s` and `peak_over_mean`."""
 
 
 def butterworth(hz: np.ndarray, low_hz: float, high_hz: float) -> np.ndarray:
@@ -63,6 +63,7 @@ def flow(motion: np.ndarray, rate_hz: float, noise: np.ndarray) -> Flow:
         "p2": float(sum(length for length in lengths_s if length > LONG_INTERVAL_S)),
         "p3": float(low / middle),
         "p4": float(low / high),
+        "above_s": float(sum(lengths_s)),
         "mned_s": (stop - first) / rate_hz,
         "peak_over_mean": float(power.max() / max(power.mean(), _TINY)),
     }

@@ -12,7 +12,7 @@ from ...errors import require
 from ...files.settings import find_named, read_settings
 
 CLASSES = ("earthquake", "false_trigger", "glacier_lf", "glacier_hf")
-FEATURES = ("p1", "p2", "p3", "p4", "ps_clarity")
+FEATURES = ("p1", "p2", "p3", "p4", "above_s", "ps_clarity")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +53,7 @@ class Rule:
     p2: Condition | None = None
     p3: Condition | None = None
     p4: Condition | None = None
+    above_s: Condition | None = None
     ps_clarity: Condition | None = None
 
     def __post_init__(self) -> None:

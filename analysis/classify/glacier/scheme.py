@@ -16,6 +16,7 @@ from ...detect.tile import EAST, NORTH, UP, P, Tile
 from ...errors import require
 from ...signal.fir import irfft
 from ..phases import phases
+from .extent import extent
 from .features import BAND_HZ, butterworth, flow
 from .rules import CLASSES, Rules, load_rules
 from .verdict import Verdict
@@ -44,6 +45,8 @@ class Motion:
     def __init__(self, tile: Tile) -> None:
         self.tile, self.rate_hz = tile, tile.rate_hz
         self.rows = [row for row in (UP, NORTH, EAST) if row in tile.rows] or [P]
+        names = _NAMES if tile.record.sensors.oriented else _NAMES | {NORTH: "h1", EAST: "h2"}
+        self.names = tuple(names[row] for row in self.rows)
         self.data = irfft(tile.spectrum[self.rows] * _gain(tile.size, tile.rate_hz), tile.size)
         self.step = max(round(_STEP_S * self.rate_hz), 1)
         sound = tile.sound(np.arange(tile.size // self.step) * (self.step / self.rate_hz))
@@ -102,7 +105,7 @@ class GlacierEvents:
                     yield verdict
 
     def judge(self, motion: Motion, trigger: float) -> Verdict | None:
-        """Classify the window around a time, cut short by any gap. None if too little is left."""
+        """Classify the window around a time, up to any gap or later event. None without data."""
         rate_hz, origin = motion.rate_hz, motion.tile.start
         at, quiet = round((trigger - origin) * rate_hz), round(NOISE_S * rate_hz)
         begin, end = next(((a, b) for a, b in motion.stretches if a <= at < b), (at, at))
@@ -114,23 +117,29 @@ class GlacierEvents:
         window = motion.data[:, first:stop].astype(float)
         if not window.any():
             return None
-        found = flow(window, rate_hz, motion.data[:, early : early + quiet].astype(float))
-        features, picks = dict(found.features), None
+        noise = motion.data[:, early : early + quiet].astype(float)
         start, onset = origin + first / rate_hz, at - first
+        found = flow(window, rate_hz, noise)
+        noise_power = float(np.square(noise).sum(axis=0).mean())
+        last, next_first = extent(found.power, rate_hz, onset, noise_power, self.spacing_s)
+        if next_first:
+            window = window[:, :next_first]
+            found = flow(window, rate_hz, noise)
+        features, picks = dict(found.features), None
         if self.rule_set.need_phases:
             seen = phases(window if len(window) == 3 else window[:1], rate_hz, onset / rate_hz)
             features["ps_clarity"] = 0.0
-            if seen.p_s is not None and seen.s_s is not None:
+            if seen.s_s is not None and seen.s_s < last / rate_hz:
                 picks = (start + seen.p_s, start + seen.s_s)
                 if seen.s_s - seen.p_s >= self.least_s_minus_p_s:
                     features["ps_clarity"] = float(seen.clarity)
         weak = features["peak_over_mean"] < self.least_peak_over_mean
         return Verdict(
             trigger=trigger,
-            end=start + self._last(found.intervals, onset, rate_hz) / rate_hz,
+            end=start + last / rate_hz,
             window_start=start,
             rate_hz=rate_hz,
-            components=tuple(_NAMES[row] for row in motion.rows),
+            components=motion.names,
             motion=window,
             flow=found,
             features=features,
@@ -139,16 +148,6 @@ class GlacierEvents:
             memberships=self.rule_set.memberships(features),
             screen="weak" if weak else "long" if features["mned_s"] > self.longest_s else "passed",
         )
-
-    def _last(self, intervals: list[tuple[int, int]], onset: int, rate_hz: float) -> int:
-        """Where the sound ends: at the first pause of `spacing_s` after its power has risen."""
-        later = [(first, stop) for first, stop in intervals if stop > onset]
-        last = max(later[0][1] if later else 0, onset + round(rate_hz / 2))
-        for first, stop in later[1:]:
-            if first - last > self.spacing_s * rate_hz:
-                break
-            last = max(last, stop)
-        return last
 
     def _triggers(self, motion: Motion) -> Iterator[int]:
         """The samples at which STA/LTA rises through the threshold on some component."""
