@@ -25,6 +25,7 @@ benchmark: $(READY_DEV)
 	$(BIN)/python benchmarks/tag.py
 	$(BIN)/python benchmarks/glacier.py
 	$(BIN)/python benchmarks/scene.py
+	$(BIN)/python benchmarks/locate.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

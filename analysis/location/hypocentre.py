@@ -18,6 +18,7 @@ EARTH_KM = 6371.0
 DEEPEST_KM = 700.0
 PICK_ERROR_S = 0.05
 """Errors never assume better picks than this, however well a few of them fit."""
+BLUNDER_SCATTERS = 6.0
 DEGREES_PER_SECOND = 10.0
 """A bearing this far off counts as much as a second."""
 
@@ -65,7 +66,7 @@ class Problem:
         self._bearings = [(p, s) for p, s in placed if p.bearing_deg is not None and p.weight]
         self._zero = min((pick.time for pick in self.picks), default=0.0)
         self._times = np.array([pick.time - self._zero for pick in self.picks])
-        self._weights = np.array([pick.weight for pick in self.picks])
+        self._weights = np.array([pick.weight for pick in self.picks], float)
         self._heights = np.array([station.elevation_m / 1e3 for station in self.stations])
 
     def arrivals(self, quake: Quake) -> list[Arrival]:
@@ -81,7 +82,10 @@ class Problem:
         ]
 
     def solve(self, depth_km: float | None = None) -> tuple[Quake, Errors]:
-        """Search a grid for the epicentre, then descend from several depths."""
+        """Search a grid for the epicentre, then descend from several depths.
+
+        Picks found to be blunders lose their weight.
+        """
         self._require_enough(self._weights, depth_km)
         first = self.stations[np.where(self._weights > 0, self._times, np.inf).argmin()]
         frame = LocalFrame(first.latitude, first.longitude)
@@ -124,6 +128,14 @@ class Problem:
         weights = self._weighed(self._late(*place(best.x))[1])
         self._require_enough(weights, depth_km)
         scale_s = max(3 * float(np.median(np.abs(misfits(best.x, weights)))), 2 * PICK_ERROR_S)
+        if np.count_nonzero(weights) >= 2 * free:
+            # A fit of nearly least absolute misfit leaves a blunder standing alone.
+            x = descend(best.x, weights, PICK_ERROR_S).x
+            off = np.abs(self._late(*place(x))[0] - x[2]) * weights
+            scatter = 1.48 * float(np.median(np.sort(off[weights > 0])[free:]))
+            blunders = off > max(BLUNDER_SCATTERS * scatter, 10 * PICK_ERROR_S)
+            self._weights[blunders] = weights[blunders] = 0
+            scale_s = max(2 * scatter, 2 * PICK_ERROR_S)
         # Each interface can hide a minimum in depth.
         tops = np.array([*self.model.depth_km, self.model.depth_km[-1] + 20])
         depths = ((tops[1:] + tops[:-1]) / 2).clip(0.1, DEEPEST_KM - 1)[:: len(tops) // 8 + 1]

@@ -67,9 +67,9 @@ def picks_of(event: Any) -> list[Pick]:
         arrival = arrivals.get(str(pick.resource_id))
         named = _PHASE.fullmatch((pick.phase_hint or (arrival and arrival.phase) or "").upper())
         phase = named[1].replace("*", "B").capitalize() if named else ""
-        usable = pick.time is not None and pick.waveform_id and pick.evaluation_status != "rejected"
-        if usable and (phase or pick.backazimuth is not None):
-            time, weight = pick.time.timestamp, _weight(pick, arrival)
+        usable = pick.waveform_id and pick.evaluation_status != "rejected"
+        if usable and pick.time is not None and (phase or pick.backazimuth is not None):
+            time, weight = float(pick.time), _weight(pick, arrival)
             name = _station(pick.waveform_id)
             picks.append(Pick(name, phase, time, weight, pick.backazimuth, str(pick.resource_id)))
     return picks
