@@ -24,7 +24,7 @@ def simulate(
     Parameters
     ----------
     scenario
-        A TOML file, or a built-in name: ocean-hour or quiet-day.
+        A TOML file, or a built-in name: ocean-hour, quiet-day or quarry.
     output
         The folder for waveforms/, station.xml and truth.csv.
     seed
