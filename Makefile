@@ -23,6 +23,7 @@ lint: $(READY_DEV)
 benchmark: $(READY_DEV)
 	$(BIN)/python benchmarks/render.py
 	$(BIN)/python benchmarks/tag.py
+	$(BIN)/python benchmarks/stats.py
 	$(BIN)/python benchmarks/blasts.py
 	$(BIN)/python benchmarks/glacier.py
 	$(BIN)/python benchmarks/scene.py

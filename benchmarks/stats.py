@@ -26,7 +26,7 @@ def write(path: str, count: int) -> None:
 
 
 def chance(runs: int) -> None:
-    from ambiseis.analysis import Catalogue, Event, rhythms
+    from ambiseis.analysis import Catalogue, Event, rhythms  # pyright: ignore[reportMissingImports]
 
     rng, days = np.random.default_rng(1), ZERO + np.arange(200) * DAY
     for name, size in (("random", 1), ("swarms of 10", 10)):
@@ -46,7 +46,7 @@ def chance(runs: int) -> None:
 if sys.argv[1:2] == ["write"]:
     write(sys.argv[2], int(sys.argv[3]))
 elif sys.argv[1:2] == ["chance"]:
-    chance(int(sys.argv[2]) if sys.argv[2:] else 400)
+    chance(int(sys.argv[2]) if sys.argv[2:] else 100)
 else:
     with tempfile.TemporaryDirectory() as name:
         commands = {}

@@ -37,6 +37,8 @@ class Lagged:
     correlations: np.ndarray
     lag_s: float
     correlation: float
+    p_independent: float
+    """Pearson's chance at that lag, which holds if neither series is smooth."""
     p: float
     """Allowing for the smoothness of both series and for every lag that was tried."""
 
@@ -103,7 +105,7 @@ def _lagged(times: np.ndarray, coverage: Coverage, series: Series, most_s: float
     sums = np.diff(np.concatenate([[0], np.cumsum(series.values - series.values.mean())])[bounds])
     means = sums / np.where(np.diff(bounds) > 0, np.diff(bounds), np.nan)
     shifts = np.arange(-int(most_s / step), int(most_s / step) + 1)
-    r, pairs = np.array([_pearson(rates, means, shift) for shift in shifts]).T
+    r, pairs = np.array([_pearson(rates, means, shift) for shift in shifts.tolist()]).T
     r[pairs < pairs.max() / 2] = np.nan
     if np.isnan(r).all():
         return None
@@ -120,7 +122,9 @@ def _lagged(times: np.ndarray, coverage: Coverage, series: Series, most_s: float
     roughness = np.nan_to_num(1 - _pearson(means, means, 1)[0], nan=1.0)
     tries = min(len(shifts), 1 + len(shifts) * t * np.sqrt(max(roughness, 0) / np.pi))
     p = float(min(2 * stdtr(freedom, -t) * tries, 1))
-    return Lagged(shifts * step, r, float(shifts[best] * step), float(r[best]), p)
+    apart = pairs[best] - 2
+    plain = float(2 * stdtr(apart, -t * np.sqrt(apart / freedom)))
+    return Lagged(shifts * step, r, float(shifts[best] * step), float(r[best]), plain, p)
 
 
 def _pearson(later: np.ndarray, earlier: np.ndarray, shift: int) -> tuple[float, int]:

@@ -178,11 +178,15 @@ def _coverage(
 
 def _resolution(times: np.ndarray) -> float:
     """The step to which times were rounded, as a spreadsheet does to the minute."""
-    steps = np.diff(times)
-    for unit in (DAY_S, 3600.0, 600.0, 60.0, 10.0, 1.0):
-        if len(steps) >= FEWEST_EVENTS - 1 and not np.any(steps % unit):
-            # Rounded random times never step by one unit this often. A metronome does.
-            return 0.0 if np.mean(steps == unit) > 0.6 else unit
+    steps = np.round(np.diff(times[:20_000]) * 1e3).astype(int)
+    if len(steps) < FEWEST_EVENTS - 1 or not steps.any():
+        return 0.0
+    if np.mean(steps == max(np.median(steps), 1)) > 0.6:
+        return 0.0  # Rounded random times never take one step this often. A metronome does.
+    for unit in (DAY_S, 3600.0, 600.0, 60.0, 10.0, 2.0, 1.0, 0.5, 0.25):
+        # Two detectors may share a label, each with a grid of its own.
+        if np.mean(steps[steps > 0] % int(unit * 1e3) == 0) > (0.99 if unit > 1 else 0.6):
+            return unit
     return 0.0
 
 

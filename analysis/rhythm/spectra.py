@@ -1,6 +1,7 @@
 """Cycles that keep their phase: the Schuster spectrum, Lomb-Scargle, and trend plus season."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -24,6 +25,8 @@ TIDES_H = {
 }
 FEWEST_CYCLES = 1.2
 _MOST_BINS = 2**20
+_SHORTEST_S = 4.0
+"""Below this, the lines are those of a detector's own time step."""
 _FINE = 4
 """Frequencies tried for each that the record resolves."""
 _GUARD, _NEIGHBOURS = 3, 24
@@ -73,14 +76,16 @@ def schuster(
     lengthen the walk at all periods alike, so a peak is judged against its neighbours.
     """
     span = coverage.span_s
-    bins = 2 ** int(np.log2(np.clip(min(span / 0.1, 2000 * len(times)), 256, _MOST_BINS)))
+    bins = 2 ** int(np.log2(np.clip(min(span / 0.5, 2000 * len(times)), 256, _MOST_BINS)))
     counts = count(times, coverage, np.linspace(coverage.start, coverage.end + 1e-3, bins + 1))
-    tried = _FINE * max(int(min(bins / 3, span / max(2 * resolution_s, 0.5))), 64)
+    tried = _FINE * max(int(min(bins / 3, span / max(2 * resolution_s, _SHORTEST_S))), 64)
     power = np.abs(np.fft.rfft(_detrended(counts), _FINE * bins)[:tried]) ** 2 / len(times)
     cycles = np.arange(tried) / _FINE
     first = int(np.ceil(FEWEST_CYCLES * _FINE))
     peaks = np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:])) + 1
     peaks = peaks[(peaks >= first) & (power[peaks] > -np.log(level))]
+    # Only a season is believed on a few cycles: two songs or swarms would make one as well.
+    peaks = peaks[(cycles[peaks] > 4) | (span / cycles[peaks] > 20 * DAY_S)]
     log_p = _log_chance(power, peaks)
     # The level is shared evenly among octaves, and so a season is not lost among short periods.
     log_p += np.log(_FINE * cycles[peaks] * np.log(cycles[-1] / FEWEST_CYCLES))
@@ -103,14 +108,14 @@ def schuster(
 
 
 def busiest_hour_schuster(times: np.ndarray) -> Spectrum:
-    """log10 of Schuster's p from 1 s to 5 min, over a time in which a song may keep its phase."""
+    """log10 of Schuster's p from 4 s to 5 min, over a time in which a song may keep its phase."""
     ends = np.searchsorted(times, times + 3600)
     first = int(np.argmax(ends - np.arange(len(times))))
     chosen = times[first : ends[first]] - times[first]
     counts = np.bincount((chosen * 20).astype(int))
-    power = np.abs(np.fft.rfft(counts - counts.mean(), 2**19)) ** 2 / len(chosen)
-    hz = np.fft.rfftfreq(2**19, 1 / 20)
-    band = (hz >= 1 / 300) & (hz <= 1)
+    power = np.abs(np.fft.rfft(counts - counts.mean(), 2**18)) ** 2 / len(chosen)
+    hz = np.fft.rfftfreq(2**18, 1 / 20)
+    band = (hz >= 1 / 300) & (hz <= 1 / _SHORTEST_S)
     spectrum = _thinned(1 / hz[band], power[band])
     return Spectrum(spectrum.periods_s, -spectrum.values / np.log(10))
 
@@ -205,5 +210,5 @@ def _log_chance(power: np.ndarray, peaks: np.ndarray) -> np.ndarray:
 def _thinned(periods: np.ndarray, values: np.ndarray, most: int = 3000) -> Spectrum:
     """The highest value in each of so many even steps of log period, shortest period first."""
     bounds = np.unique(np.geomspace(1, len(values) + 1, most).round().astype(int)) - 1
-    kept = [a + int(np.argmax(values[a:b])) for a, b in zip(bounds, bounds[1:], strict=False)]
+    kept = [a + int(np.argmax(values[a:b])) for a, b in pairwise(bounds)]
     return Spectrum(periods[kept][::-1], values[kept][::-1])

@@ -159,7 +159,10 @@ def _summary(rhythm: Rhythm) -> dict[str, Any]:
 def _comparison(found: Comparison, level: float) -> dict[str, Any]:
     lagged = found.lagged
     return {
-        **{name: getattr(lagged, name, None) for name in ("lag_s", "correlation", "p")},
+        **{
+            name: getattr(lagged, name, None)
+            for name in ("lag_s", "correlation", "p_independent", "p")
+        },
         "significant": bool(lagged and lagged.p <= level),
         "cycle_s": found.cycle_s,
         "phase": _phase_summary(found.phase, level, "peak_deg", 360),

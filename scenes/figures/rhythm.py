@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from ...analysis.files.outputs import check_outputs, staging
 from ...analysis.notices import track
@@ -144,7 +145,7 @@ def _bearings(made: Figure, rhythm: Rhythm, colour: str) -> None:
     panels["r"].bar(np.radians(np.arange(5, 360, 10)), found.rose, np.radians(10), color=colour)
     names = ["N", "E", "S", "W"] if found.from_north else ["H1", "90°", "180°", "270°"]
     panels["r"].set_xticks(np.radians([0, 90, 180, 270]), names)
-    panels["r"].locator_params(axis="y", nbins=3)
+    panels["r"].set_yticks(MaxNLocator(3).tick_values(0, found.rose.max())[1:])
     every = -(-len(found.times) // _MOST_POINTS)
     times, degrees = dates(found.times[::every]), found.degrees[::every]
     panels["t"].plot(times, degrees, ".", color=colour, ms=2 if len(times) > 2000 else 6)

@@ -39,7 +39,8 @@ def test_the_tide_is_named_and_its_phase_is_found():
     spectrum, phase = found.lomb_scargle, found.against["tide"].phase
     assert spectrum.periods_s[spectrum.values.argmax()] == pytest.approx(M2, rel=2e-3)
     assert phase.p < 0.01 < found.hour_of_day.p
-    assert phase.events.argmax() == 3
+    walk = np.sum(phase.events * np.exp(1j * np.radians(np.arange(15, 360, 30))))
+    assert np.angle(walk, deg=True) == pytest.approx(105, abs=8)
 
 
 @pytest.mark.parametrize("days", [300, 900])
@@ -64,7 +65,14 @@ def test_random_clustered_and_rounded_times_have_no_period():
     swarms = np.repeat(drawn(60, 100), 20) + rng.exponential(600, 1200)
     aftershocks = 30 * DAY + 60 * np.exp(rng.uniform(0, 11, 800))
     rounded = drawn(3000, 3) // 60 * 60
-    for times in (drawn(500, 100), swarms, np.append(aftershocks, drawn(200, 100)), rounded):
+    framed = drawn(3000, 1) // 1 + 0.3 * (rng.random(3000) < 0.1)
+    for times in (
+        drawn(500, 100),
+        swarms,
+        np.append(aftershocks, drawn(200, 100)),
+        rounded,
+        framed,
+    ):
         found = measured(times)
         assert found.period_s is None
         assert found.hour_of_day.p > 0.01
