@@ -25,7 +25,8 @@ from scipy.optimize import minimize
 
 PENALTY = 4.0
 """On the squared weights of standardised features: a prior of ±0.5 in log odds."""
-COLUMNS = ("banding_db", "p_to_s_db", "slope_db_per_octave")
+COLUMNS = ("banding_db", "p_to_s_db", "slope_db_per_octave", "ripple_db", "ripple_significance")
+WEIGHTS = ("bias", "banding_weight", "p_to_s_weight", "slope_weight")
 BOUNDS = ((0.0, np.inf), (0.0, np.inf), (-np.inf, -0.02))
 """Blasts are more banded, stronger in P and duller, whatever a small, hard sample may say."""
 
@@ -53,9 +54,10 @@ def confusion(title: str, blast: np.ndarray, said: np.ndarray) -> None:
         print(f"  {name:12}", *counts)
 
 
-def features_of(event: Event) -> tuple[float, ...]:
-    bands, ratio, slope = (float(event.extra[name] or 0) for name in COLUMNS)
-    return Evidence(Banding(bands), ratio, slope).features
+def evidence_of(event: Event) -> Evidence:
+    bands, ratio, slope, depth, significance = (float(event.extra[name] or 0) for name in COLUMNS)
+    comb = Banding(bands, None, depth, significance)
+    return Evidence(comb, ratio, slope, bool(event.extra["s_time"]))
 
 
 def real(folder: Path) -> None:
@@ -74,22 +76,21 @@ def real(folder: Path) -> None:
     blast = np.array([row["label"] == "explosion" for row in rows])
     shipped = np.array([e.label if e else "missed" for e in events], object)
     weighed = np.array([at for at, e in enumerate(events) if e and "banding_db" in e.extra])
-    features = np.array([features_of(events[at]) for at in weighed])
+    features = np.array([evidence_of(events[at]).features for at in weighed])
     stations = np.array([row["file"].split(".")[1] for row in rows])[weighed]
     for title, groups in (("event", weighed), ("station", stations)):
         said = shipped.copy()
-        for at, own_features, group in zip(weighed, features, groups, strict=True):
+        for at, group in zip(weighed, groups, strict=True):
             weights = fit(features[groups != group], blast[weighed][groups != group])
-            cells = events[at].extra
-            comb = Banding(0, None, cells["ripple_db"], cells["ripple_significance"])
-            odds = weights[0] + weights[1:] @ own_features
-            said[at] = "explosion" if Blasts().ripple_fired(comb) or odds >= 0 else "earthquake"
+            fitted = Blasts(**dict(zip(WEIGHTS, weights, strict=True)))
+            said[at] = fitted.label(evidence_of(events[at]), events[at].duration_s)
         confusion(f"Real, leaving one {title} out", blast, said)
     confusion("Real, shipped weights (not cross-validated)", blast, shipped)
-    print("bias, banding, p_to_s, slope:", fit(features, blast[weighed]).round(3))
+    print(*WEIGHTS, fit(features, blast[weighed]).round(3))
 
 
-def simulated(seed: int, count: int = 60) -> None:
+def simulated(seed: int, count: int = 60, most_charges: int = 12) -> None:
+    """Single charges are an octave lower than earthquakes, and their S is always weak."""
     rng = np.random.default_rng(seed)
 
     def source(at: int) -> dict[str, float]:
@@ -97,7 +98,7 @@ def simulated(seed: int, count: int = 60) -> None:
             "time_s": 100.0 + 200 * at,
             "bearing_deg": rng.uniform(0, 360),
             "distance_km": rng.uniform(10, 100),
-            "corner_hz": rng.uniform(4, 15),
+            "corner_hz": rng.uniform(4, 15) / (2 if at % 2 and most_charges == 1 else 1),
             "coda_s": rng.uniform(5, 14),
             "velocity_um_s": 10 ** rng.uniform(0, 1.3),
         }
@@ -106,8 +107,8 @@ def simulated(seed: int, count: int = 60) -> None:
         Blast(
             **source(at),
             delay_s=rng.uniform(0.05, 0.3),
-            charges=int(rng.integers(3, 13)),
-            s_share=rng.uniform(0.3, 1),
+            charges=int(rng.integers(min(3, most_charges), most_charges + 1)),
+            s_share=rng.uniform(0.3, 1 if most_charges > 1 else 0.6),
         )
         if at % 2
         else LocalEarthquake(**source(at))
@@ -136,7 +137,11 @@ def simulated(seed: int, count: int = 60) -> None:
                 s_time = p_time + np.hypot(one.distance_km, one.depth_km) * (1 / 3.5 - 1 / 6)
                 p_right += abs(event.start - p_time) < 0.2
                 s_right += abs(UTCDateTime(event.extra.get("s_time") or 0).timestamp - s_time) < 0.5
-        confusion(f"Simulated, {title}", np.arange(2 * count) % 2 == 1, np.array(said))
+        confusion(
+            f"Simulated, up to {most_charges} charges, {title}",
+            np.arange(2 * count) % 2 == 1,
+            np.array(said),
+        )
         print(
             f"  of {count}: delay within 10% {delays}, P in 0.2 s {p_right}, S in 0.5 s {s_right}"
         )
@@ -152,3 +157,4 @@ if __name__ == "__main__":
     else:
         print(f"No labels.csv in {clips}: real events are left out.")
     simulated(seed=2025)
+    simulated(seed=2027, count=20, most_charges=1)

@@ -14,6 +14,7 @@ _LOW_HZ = 2.0
 _SLOPE_TOP_HZ = 20.0
 _RIPPLE_TOP_HZ = 45.0
 _LONGEST_S = 30.0
+_BLAST_S = (6.0, 180.0)  # a surface source rings on, but is never large
 _ABOVE_CHANCE, _PROOF = 2.4, 3.1  # significances of a comb: over random spectra, and most sites
 
 
@@ -21,6 +22,12 @@ class Evidence(NamedTuple):
     bands: Banding
     p_to_s_db: float
     slope_db_per_octave: float
+    has_s: bool = False
+
+    @property
+    def single_charge(self) -> bool:
+        """Low in pitch, with an S half as strong as P. With no S it might be a distant P wave."""
+        return self.has_s and self.p_to_s_db >= 3 and self.slope_db_per_octave <= -3
 
     @property
     def features(self) -> tuple[float, float, float]:
@@ -61,12 +68,18 @@ class Blasts:
         seen = bands.depth_db >= 0.8 * self.ripple_db and bands.significance >= _ABOVE_CHANCE
         return bands.delay_s if seen and self.score(evidence) >= self.threshold else None
 
+    def label(self, evidence: Evidence, duration_s: float) -> str:
+        possible = _BLAST_S[0] <= duration_s <= _BLAST_S[1] or self.ripple_fired(evidence.bands)
+        return "explosion" if possible and self.score(evidence) >= self.threshold else "earthquake"
+
     def score(self, evidence: Evidence) -> float:
         """From 0 to 1, with the two classes taken as equally common."""
         weights = (self.banding_weight, self.p_to_s_weight, self.slope_weight)
         odds = self.bias + float(np.dot(weights, evidence.features))
         if self.ripple_fired(evidence.bands):
             odds = max(odds, 0) + 2  # no fault breaks in evenly timed steps
+        elif evidence.single_charge:
+            odds = max(odds, 0.5)
         return (1 + math.tanh(odds / 2)) / 2
 
 
@@ -96,6 +109,7 @@ def weigh(data: np.ndarray, rate_hz: float, picks: Phases, end_s: float) -> Evid
         banding(hz[band], early[band], late[band]),
         10 * math.log10(p_power / s_power),
         _slope(hz, spectrum(body[:1], rate_hz)[1], spectrum(before[:1], rate_hz)[1], rate_hz),
+        picks.s_s is not None,
     )
 
 

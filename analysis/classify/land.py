@@ -21,7 +21,6 @@ _SMALL_RATE_HZ = 40.0
 _SMALL_RISE = 3.0  # times the threshold, since knocks and footsteps share that band
 _NOISE_S = 15.0
 _LONGEST_S = 150.0
-_BLAST_S = (6.0, 180.0)  # a surface source rings on, but is never large
 _APART_S = 5.0
 
 
@@ -38,7 +37,12 @@ class Land:
     def scan(self, tile: Tile) -> list[Shock | LongWaves]:
         others, local = [], []
         for one in self.earthquakes.scan(tile):
-            (local if isinstance(one, Shock) and one.event.kind == "local" else others).append(one)
+            if not isinstance(one, Shock):
+                others.append(one)
+            elif one.event.kind == "local":
+                local.append(one)
+            else:
+                others.append(one._replace(event=one.event.with_extra(p_time=iso(one.event.start))))
         if tile.rate_hz >= _SMALL_RATE_HZ:
             small = replace(self.earthquakes, threshold=_SMALL_RISE * self.earthquakes.threshold)
             local += [
@@ -78,10 +82,7 @@ class Land:
             return shock._replace(event=event)
         evidence = weigh(data, rate_hz, picks, end_s)
         score, delay_s = self.blasts.score(evidence), self.blasts.ripple_delay_s(evidence)
-        possible = _BLAST_S[0] <= event.duration_s <= _BLAST_S[1] or self.blasts.ripple_fired(
-            evidence.bands
-        )
-        label = "explosion" if possible and score >= self.blasts.threshold else "earthquake"
+        label = self.blasts.label(evidence, event.duration_s)
         event = replace(event, label=label).with_extra(
             explosion_score=round(score, 3),
             banding_db=round(evidence.bands.held_db, 2),

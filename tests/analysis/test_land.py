@@ -94,6 +94,12 @@ def test_a_blast_on_a_tile_seam_after_a_gap_is_one_row(time_s):
     assert [event.label for event in tagged(scenario)] == ["explosion"]
 
 
+def test_a_single_charge_is_told_by_its_low_pitch_and_weak_s():
+    blast = Blast(time_s=100, charges=1, corner_hz=3, s_share=0.3)
+    (event,) = tagged(replace(QUARRY, duration_s=300, blast=(blast,), local_earthquake=()))
+    assert (event.label, event.extra["ripple_delay_s"]) == ("explosion", None)
+
+
 def test_a_distant_earthquake_stays_one():
     quake = DistantEarthquake(time_s=300, distance_deg=25, velocity_um_s=30, p_share=1)
     scenario = replace(
