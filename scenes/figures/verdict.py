@@ -31,7 +31,8 @@ def plot_verdict(
     rules = [rule for label in CLASSES for rule in verdict.rules.of(label)]
     names = [name for name in FEATURES if any(name in rule.conditions for rule in rules)]
     with figure(path, title, size_in=(15, 7.5), force=force) as made:
-        left, right = made.subfigures(1, 2, width_ratios=(1, 1.45))
+        halves = made.add_gridspec(1, 2, width_ratios=(1, 1.45))
+        left, right = (made.add_subfigure(halves[side]) for side in range(2))
         _draw_window(list(left.subplots(4, 1, sharex=True)), verdict)
         grid = right.subplots(len(CLASSES), len(names) + 1, sharex="col", sharey=True)
         for label, (*cells, total) in zip(CLASSES, grid, strict=True):
