@@ -83,7 +83,8 @@ def test_noise_gaps_and_tile_seams_add_nothing():
 
 
 def test_screens_drop_events_but_given_times_keep_their_rows():
-    stream = station((100, 60, 3, 20), (400, 200, 3, 20), length_s=600)
+    # The first peaks at 1.7 times its mean power. A level tone would reach only 50 s / 40 s.
+    stream = station((100, 60, 3, 20), (100, 10, 3, 5), (400, 200, 3, 20), length_s=600)
     assert found(stream) == []
     assert explain_verdict(stream, 102).screen == "long"
     rows = classify_at(stream, [100, 100, 500, 9000])

@@ -1,12 +1,13 @@
 """What the scheme measures in one window of ground motion (section 3 of the paper)."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
 from ...detect.sta_lta import runs
-from ...signal.fir import irfft, rfft
+from ...signal.fir import rfft
 
 BAND_HZ = (1.0, 15.0)
 BANDS_HZ = ((1.0, 5.0), (6.0, 10.0), (11.0, 15.0))
@@ -42,10 +43,13 @@ def flow(motion: np.ndarray, rate_hz: float, noise: np.ndarray) -> Flow:
     """Measure band-passed `motion`, shape (components, samples), given some `noise` before it."""
     count = motion.shape[1]
     size = int(fft.next_fast_len(count + round(2 * rate_hz), real=True) or count)
-    spectrum = rfft(np.pad(motion, ((0, 0), (0, size - count))))
-    hz = fft.rfftfreq(size, 1 / rate_hz)
-    bands = [irfft(spectrum * butterworth(hz, *band), size)[:, :count] for band in BANDS_HZ]
-    squares = np.array([np.square(rows).sum(axis=0) for rows in (motion, *bands)])
+    peak = max(float(np.abs(motion).max()), _TINY)  # scaled, so that single precision serves
+    padded = np.zeros((len(motion), size), np.float32)
+    padded[:, :count] = motion / peak
+    bands = np.asarray(fft.irfft(rfft(padded) * _band_gains(size, rate_hz), size))[..., :count]
+    squares = np.empty((1 + len(bands), count))
+    squares[0], squares[1:] = np.square(motion).sum(axis=0), np.square(bands).sum(axis=1)
+    squares[1:] *= peak**2
     smooth = _smoothed(squares, round(SMOOTHING_S * rate_hz))
     power, band_power = smooth[0], smooth[1:]
     intervals = runs(power > power.mean())
@@ -70,9 +74,17 @@ def flow(motion: np.ndarray, rate_hz: float, noise: np.ndarray) -> Flow:
     return Flow(power, band_power, mned, intervals, (first, stop), features)
 
 
+@functools.lru_cache(maxsize=8)
+def _band_gains(size: int, rate_hz: float) -> np.ndarray:
+    hz = fft.rfftfreq(size, 1 / rate_hz)
+    return np.array([[butterworth(hz, *band)] for band in BANDS_HZ], np.float32)
+
+
 def _smoothed(rows: np.ndarray, width: int) -> np.ndarray:
-    """A centred running mean, over fewer samples at the ends."""
-    total = np.pad(np.cumsum(rows, axis=1), ((0, 0), (1, 0)))
-    at = np.arange(rows.shape[1]) - width // 2
-    first, stop = np.maximum(at, 0), np.minimum(at + width, rows.shape[1])
-    return (total[:, stop] - total[:, first]) / (stop - first)
+    """A centred running mean, held level over the half width at each end."""
+    total = np.cumsum(rows, axis=1)
+    means, lead = np.empty_like(rows), (width + 1) // 2
+    stop = lead + rows.shape[1] - width
+    means[:, lead:stop] = (total[:, width:] - total[:, :-width]) / width
+    means[:, :lead], means[:, stop:] = means[:, lead, None], means[:, stop - 1, None]
+    return means

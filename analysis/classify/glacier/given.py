@@ -27,7 +27,9 @@ _EARLY_S = 2.0  # an id drops the fraction of a second, and an onset precedes it
 
 def read_times(path: str | os.PathLike[str]) -> list[float]:
     """The `start` or `time` column of a table."""
-    table = read_table(Path(path), *([name] for name in _TIME_COLUMNS), aliases=dict(ALIASES.items()))
+    table = read_table(
+        Path(path), *([name] for name in _TIME_COLUMNS), aliases=dict(ALIASES.items())
+    )
     require(len(table), f"{path} has no times under its headings. Add one to a row.")
     name = next(name for name in _TIME_COLUMNS if name in table)
     return table.filled(name, table.times(name))

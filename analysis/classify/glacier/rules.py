@@ -1,5 +1,6 @@
 """Fuzzy rules. Field names are the keys of a rules file."""
 
+import functools
 import math
 import os
 from collections.abc import Mapping
@@ -59,7 +60,7 @@ class Rule:
     def __post_init__(self) -> None:
         require(self.conditions, f"A rule is empty. Give it one of {', '.join(FEATURES)}.")
 
-    @property
+    @functools.cached_property
     def conditions(self) -> dict[str, Condition]:
         return {name: one for name in FEATURES if (one := getattr(self, name))}
 
@@ -81,7 +82,7 @@ class Rules:
     def of(self, label: str) -> tuple[Rule, ...]:
         return getattr(self, label)
 
-    @property
+    @functools.cached_property
     def need_phases(self) -> bool:
         return any(rule.ps_clarity for label in CLASSES for rule in self.of(label))
 
