@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..classify.blasts import Blasts
-from ..classify.land import Land
 from ..classify.glacier.scheme import GlacierEvents
+from ..classify.land import Land
 from ..files.settings import read_settings
 from ..station.site import Environment
 from .airguns import Airguns
