@@ -1,0 +1,1 @@
+"""Surface waves: their dispersion on an array, and the ground that explains it."""
