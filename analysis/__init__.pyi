@@ -1,3 +1,5 @@
+from .arrays.array import Array as Array
+from .arrays.opening import open_arrays as open_arrays
 from .catalogue.events import Catalogue as Catalogue
 from .catalogue.events import Event as Event
 from .catalogue.files import read_catalogue as read_catalogue

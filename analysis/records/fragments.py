@@ -38,6 +38,20 @@ class Header:
     motion: str | None = None
 
 
+class Spread(NamedTuple):
+    """What a survey's headers say about a trace. Points are x and y."""
+
+    shot: str
+    receiver: tuple[float, float] | None
+    source: tuple[float, float] | None
+    in_degrees: bool = False
+    """Whether points are longitude and latitude, not metres."""
+    offset_m: float = 0.0
+    delay_s: float = 0.0
+    """From the shot to the first sample."""
+    vertical: bool = True
+
+
 class Samples(Protocol):
     def read(self, first: int, count: int) -> np.ndarray:
         """`count` samples from the fragment's sample `first`. Callers must not change them."""
@@ -57,6 +71,7 @@ class Fragment:
     header: Header = Header()
     corrected: bool = False
     """Whether the file says that its stamps are already true time."""
+    spread: Spread | None = None
 
 
 class Scan(NamedTuple):

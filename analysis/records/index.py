@@ -91,7 +91,7 @@ def _index_files(inputs: Sequence[str | os.PathLike[str]]) -> Index:
     index = Index([os.fspath(given) for given in inputs])
     paths = find_files(inputs)
     for path in track(paths, "Indexing", len(paths)):
-        found = _scan(path)
+        found = scan_file(path)
         (index.files if found.fragments else index.skipped).append(path)
         index.add(found.fragments)
         if found.remark:
@@ -99,7 +99,7 @@ def _index_files(inputs: Sequence[str | os.PathLike[str]]) -> Index:
     return index
 
 
-def _scan(path: Path) -> Scan:
+def scan_file(path: Path) -> Scan:
     if not path.is_file():
         return Scan([])
     try:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from cachetools import LRUCache, cached
 
-from . import seisan
+from . import seg, seisan
 from .audio import name_and_start
 from .fragments import ChannelId, Fragment, Header, Samples, Scan
 
@@ -98,7 +98,9 @@ def _fragments(
             station = channel.station or (name_and_start(path.stem)[0] if path else "")
             channel = channel._replace(station=station, code=str(unnamed[channel.station, start]))
         header = _sac_header(stats.get("sac", {}))
-        yield Fragment(channel, start, start + count / rate, rate, count, path, source, header)
+        spread = seg.spread_of(stats, getattr(traces, "stats", {}))
+        end = start + count / rate
+        yield Fragment(channel, start, end, rate, count, path, source, header, spread=spread)
 
 
 def _sac_header(sac: Any) -> Header:

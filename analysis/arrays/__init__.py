@@ -1,0 +1,1 @@
+"""Geophone arrays: opening them, and finding and locating their events."""
