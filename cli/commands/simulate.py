@@ -24,20 +24,30 @@ def simulate(
     Parameters
     ----------
     scenario
-        A TOML file, or a built-in name: ocean-hour, quiet-day or quarry.
+        A TOML file, or a built-in name: ocean-hour, quiet-day, quarry, glacier or frost-array.
     output
         The folder for waveforms/, station.xml and truth.csv.
     seed
         Replaces the scenario's seed. The same seed gives the same records.
     """
-    from ...analysis.simulation.simulate import simulate as run
+    from ...analysis.simulation.array_scenario import is_array_scenario
 
-    made = run(scenario, output, seed=seed, force=force)
+    if is_array_scenario(scenario):
+        from ...analysis.simulation.array import simulate_array
+
+        made = simulate_array(scenario, output, seed=seed, force=force)
+        what, more = f"{made.scenario.array.geophones} geophones", {"geometry": made.geometry}
+    else:
+        from ...analysis.simulation.simulate import simulate as run
+
+        made = run(scenario, output, seed=seed, force=force)
+        what, more = f"{made.scenario.station.network}.{made.scenario.station.code}", {}
     used = made.scenario
     result = {
         "folder": made.folder,
         "waveforms": made.waveforms,
         "inventory": made.inventory,
+        **more,
         "truth": made.truth,
         "seed": used.seed,
         "duration_s": used.duration_s,
@@ -46,10 +56,11 @@ def simulate(
     }
     events = ", ".join(f"{count} {label}" for label, count in made.event_counts.items())
     text = (
-        f"Simulated {spell_duration(used.duration_s)} of {used.station.network}."
-        f"{used.station.code} at {used.rate_hz:g} Hz, with seed {used.seed}.\n"
+        f"Simulated {spell_duration(used.duration_s)} of {what} "
+        f"at {used.rate_hz:g} Hz, with seed {used.seed}.\n"
         f"  records   {made.waveforms}\n"
         f"  metadata  {made.inventory}\n"
-        f"  truth     {made.truth} ({events or 'no events'})"
+        + "".join(f"  {name:<10}{path}\n" for name, path in more.items())
+        + f"  truth     {made.truth} ({events or 'no events'})"
     )
     terminal.report(result, text, as_json=json)

@@ -1,0 +1,152 @@
+"""Find and locate the transients in a geophone array's continuous record."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import get_args
+
+import numpy as np
+
+from ..catalogue.events import Catalogue, Event
+from ..errors import listing, require
+from ..notices import track, warn
+from .array import Array
+from .entropy import EntropySettings, find_dips, mean_entropy
+from .location import Locator, SourceMap, locate
+from .location_fit import Fit, Gather
+
+FEWEST_GEOPHONES = 6
+SOUND_M_S = np.arange(305.0, 356.0)  # in air from -40 to +40 °C
+_ENTROPY_RATE_HZ = 1000.0
+_BLOCK_HOPS = 800
+_LONGEST_S = 4.0
+_RESOLVED_ERROR = 0.15
+_RESOLVED_APERTURES = 3.5  # the paper's 500 m, for its array
+_FARTHEST_APERTURES = 20.0
+
+
+@dataclass(frozen=True)
+class ArrayEvent:
+    event: Event
+    """Its bearing and `range_m` are from the mean of the geophones' positions."""
+    first: int
+    count: int
+    source_m: np.ndarray
+    """East and north, in the array's frame. Only its bearing holds if the range is unresolved."""
+    map: SourceMap
+
+
+def find_events(
+    array: Array, *, locator: Locator = "resort", velocity_m_s: float | None = None
+) -> list[ArrayEvent]:
+    """Every transient that crosses the array as a wave, in order of time.
+
+    `velocity_m_s` is for the matched field, which otherwise takes the event's own dispersion.
+    """
+    _check(array, locator, velocity_m_s)
+    windows = _windows(array, EntropySettings())
+    found: list[ArrayEvent] = []
+    reversals: Counter[str] = Counter()
+    for first, count in track(windows, "Locating events", len(windows)):
+        if located := _located(array, first, count, locator, velocity_m_s):
+            found.append(located[0])
+            reversals.update(located[1])
+    if backward := [name for name, count in reversals.items() if count > len(found) / 2]:
+        warn(f"{array.title}: reversed polarity at {listing(backward)}, turned over to locate.")
+    if dropped := len(windows) - len(found):
+        warn(f"{array.title}: {dropped} of {len(windows)} transients cross it as no coherent wave.")
+    named = Catalogue(item.event for item in found).identified()
+    return [replace(item, event=event) for item, event in zip(found, named, strict=True)]
+
+
+def _check(array: Array, locator: str, velocity_m_s: float | None) -> None:
+    known = get_args(Locator)
+    require(locator in known, f"There is no locator {locator!r}. Choose {', '.join(known)}.")
+    require(
+        velocity_m_s is None or 0 < velocity_m_s < np.inf,
+        f"A velocity of {velocity_m_s} m/s is not physical. Give a positive one.",
+    )
+    require(
+        not array.is_line,
+        f"{array.title}: the geophones lie on a line, which cannot tell one side from the other "
+        "and so cannot locate a source. Give --source X Y, or use a two-dimensional array.",
+    )
+    require(
+        len(array.names) >= FEWEST_GEOPHONES,
+        f"{array.title} has {len(array.names)} geophones, and locating a source needs "
+        f"{FEWEST_GEOPHONES}. Add the others, or give --source X Y.",
+    )
+    require(
+        array.rate_hz >= 50,
+        f"{array.title} is sampled at {array.rate_hz:g} Hz, too slowly for events of 10 to 45 Hz. "
+        "Use records of 50 Hz or more.",
+    )
+
+
+def _windows(array: Array, settings: EntropySettings) -> list[tuple[int, int]]:
+    """The first sample and the length of each dip in entropy."""
+    stride = max(round(array.rate_hz / _ENTROPY_RATE_HZ), 1)
+    hop, span = settings.hop * stride, settings.span * stride
+    starts = range(0, array.count, _BLOCK_HOPS * hop)
+    parts = [np.empty(0)]
+    for first in track(starts, "Finding events", len(starts)):
+        data = array.read(first, min((_BLOCK_HOPS - 1) * hop + span, array.count - first))
+        parts.append(mean_entropy(data[:, ::stride], settings))
+    entropy, longest = np.concatenate(parts), round(_LONGEST_S * array.rate_hz)
+    windows = []
+    for early, late, _ in find_dips(entropy, settings):
+        first, stop = early * hop, late * hop + span
+        if stop - first > longest:
+            middle = (early + int(np.nanargmin(entropy[early : late + 1]))) * hop + span // 2
+            first = min(max(middle - longest // 2, first), stop - longest)
+            stop = first + longest
+        windows.append((first, stop - first))
+    return windows
+
+
+def _located(
+    array: Array, first: int, count: int, locator: Locator, velocity_m_s: float | None
+) -> tuple[ArrayEvent, list[str]] | None:
+    """The event and the geophones that it shows reversed, or None if it is no wave."""
+    data = array.read(first, count)
+    live = np.ptp(data, axis=1) > 0
+    if live.sum() < FEWEST_GEOPHONES:
+        return None
+    centre = array.positions_m.mean(axis=0)
+    gather = Gather.of(data[live], array.rate_hz, array.positions_m[live] - centre)
+    fit, chart = locate(gather, locator, velocity_m_s)
+    # Noise gives 1/n at any one velocity, and about four times that at the best.
+    if fit.coherence < min(7 / live.sum(), 0.75):
+        return None
+    aperture = gather.aperture_m
+    resolved = fit.range_error <= _RESOLVED_ERROR and fit.range_m <= _RESOLVED_APERTURES * aperture
+    range_m = min(fit.range_m, _FARTHEST_APERTURES * aperture)
+    bearing = np.radians(fit.bearing_deg)
+    low, high = gather.frequency_hz[gather.strongest(10)[[0, -1]]].tolist()
+    event = Event(
+        start=array.start + first / array.rate_hz,
+        end=array.start + (first + count) / array.rate_hz,
+        label="air_wave" if _through_air(gather, fit) else "cryoseism",
+        score=round(fit.coherence, 3),
+        low_hz=round(low, 1),
+        high_hz=round(high, 1),
+        bearing_deg=round(fit.bearing_deg, 2) % 360,
+        ambiguous=False,
+        detector=f"entropy+{locator}",
+        extra={"range_m": round(range_m, 1), "range_resolved": bool(resolved)},
+    )
+    source = centre + range_m * np.array([np.sin(bearing), np.cos(bearing)])
+    chart = SourceMap(chart.east_m + centre[0], chart.north_m + centre[1], chart.score)
+    backward = np.array(array.names)[live][fit.polarity < 0].tolist()
+    return ArrayEvent(event, first, count, source, chart), backward
+
+
+def _through_air(gather: Gather, fit: Fit) -> bool:
+    """Whether the speed of sound explains nearly as much as the best speed at each frequency."""
+    columns = gather.strongest(32)
+    spectra = gather.spectra[:, columns] * fit.polarity[:, None]
+    turns = 2j * np.pi * np.outer(fit.offsets_m, gather.frequency_hz[columns])
+
+    def power(slowness_s_m: float | np.ndarray) -> float:
+        return float((np.abs((spectra * np.exp(turns * slowness_s_m)).sum(axis=0)) ** 2).sum())
+
+    return max(power(1 / speed) for speed in SOUND_M_S) > 0.7 * power(fit.slowness_s_m[columns])
