@@ -1,4 +1,6 @@
 from .arrays.array import Array as Array
+from .arrays.beams import beam_record as beam_record
+from .arrays.events import find_events as find_events
 from .arrays.opening import open_arrays as open_arrays
 from .catalogue.events import Catalogue as Catalogue
 from .catalogue.events import Event as Event
@@ -18,6 +20,15 @@ from .clock.saving import save_clock as save_clock
 from .detect.example import Example as Example
 from .detect.settings import TagSettings as TagSettings
 from .detect.tagging import tag as tag
+from .dispersion.inversion import Inversion as Inversion
+from .dispersion.inversion import InversionSettings as InversionSettings
+from .dispersion.inversion import invert_dispersion as invert_dispersion
+from .dispersion.layers import Layers as Layers
+from .dispersion.layers import read_layers as read_layers
+from .dispersion.measured import read_measured_curve as read_measured_curve
+from .dispersion.modes import Modes as Modes
+from .dispersion.modes import rayleigh_modes as rayleigh_modes
+from .dispersion.results import write_inversion as write_inversion
 from .errors import AmbiseisError as AmbiseisError
 from .location.locate import Locations as Locations
 from .location.locate import locate as locate
@@ -34,6 +45,7 @@ from .rhythm.measure import Rhythm as Rhythm
 from .rhythm.measure import rhythms as rhythms
 from .rhythm.tables import summarize_rhythms as summarize_rhythms
 from .rhythm.tables import write_rhythm_tables as write_rhythm_tables
+from .simulation.array import simulate_array as simulate_array
 from .simulation.scenario import Scenario as Scenario
 from .simulation.simulate import simulate as simulate
 from .simulation.simulate import simulate_stream as simulate_stream

@@ -26,6 +26,7 @@ COMMANDS = {
     "clean": "Remove tilt and compliance noise from the vertical.",
     "orient": "Find which way the seismometer faces, from known earthquakes.",
     "stats": "Measure a catalogue's rhythms: songs, tides, seasons and bearings.",
+    "dispersion": "Image, model and invert surface-wave dispersion.",
     "simulate": "Write records with known truth from a scenario.",
 }
 

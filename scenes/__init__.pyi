@@ -9,6 +9,8 @@ from .figures.noise import plot_noise as plot_noise
 from .figures.orientation import plot_orientation as plot_orientation
 from .figures.overview import plot_overview as plot_overview
 from .figures.position import plot_position as plot_position
+from .figures.profile import plot_inversion as plot_inversion
+from .figures.profile import plot_modes as plot_modes
 from .figures.rhythm import plot_rhythms as plot_rhythms
 from .figures.verdict import plot_verdict as plot_verdict
 from .live.session import play as play

@@ -1,0 +1,91 @@
+"""A layered ground beside its modes, and an inversion beside its data."""
+
+import os
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ...analysis.dispersion.inversion import Inversion
+from ...analysis.dispersion.layers import Layers
+from ...analysis.dispersion.modes import Modes, rayleigh_modes
+from .style import BLUE, GREEN, GREY, RED, SKY, figure
+
+_CURVES = 25
+
+
+def plot_modes(
+    layers: Layers, modes: Modes, path: str | os.PathLike[str], *, force: bool = False
+) -> None:
+    with figure(path, "Rayleigh modes", size_in=(11, 5.5), force=force) as made:
+        curves, ground = made.subplots(1, 2, width_ratios=(3, 1))
+        frequency = np.broadcast_to(modes.frequency_hz, modes.velocity_m_s.shape)
+        level = 20 * np.log10(np.maximum(modes.relative_motion, 1e-3))
+        dots = curves.scatter(
+            frequency, modes.velocity_m_s, 9, level, cmap="viridis_r", vmin=-60, vmax=0
+        )
+        dominant = modes.dominant_velocity_m_s
+        curves.plot(modes.frequency_hz, dominant, "o", mfc="none", color=RED, label="dominant")
+        made.colorbar(dots, label="Vertical surface motion, dB below the dominant mode")
+        _name_axes(curves)
+        curves.legend(loc="lower right", bbox_to_anchor=(1, 1))
+        bottom = 1.3 * layers.top_m[-1] or 10.0
+        ground.plot(*_steps(layers, layers.vs_m_s, bottom), color=BLUE, label="vs")
+        ground.plot(*_steps(layers, layers.vp_m_s, bottom), color=GREY, label="vp")
+        ground.set(xlabel="Velocity, m/s", ylabel="Depth, m", ylim=(bottom, 0), xlim=(0, None))
+        ground.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
+
+
+def plot_inversion(found: Inversion, path: str | os.PathLike[str], *, force: bool = False) -> None:
+    with figure(path, "Ground profile from dispersion", size_in=(12, 6), force=force) as made:
+        fit, ground = made.subplots(1, 2, width_ratios=(2, 1))
+        _draw_fit(fit, found)
+        longest = (found.curve.velocity_m_s / found.curve.frequency_hz).max()
+        bottom = max(1.3 * found.layers.top_m[-1], longest / 2)
+        for at, model in enumerate(found.fitting):
+            steps = _steps(model, model.vs_m_s, bottom)
+            label = None if at else f"{len(found.fitting)} models that fit"
+            ground.plot(*steps, color=SKY, alpha=0.15 if at else 1, lw=0.8, label=label)
+        best = _steps(found.layers, found.layers.vs_m_s, bottom)
+        ground.plot(*best, color=RED, lw=2, label="best")
+        ground.set(xlabel="Shear velocity, m/s", ylabel="Depth, m", ylim=(bottom, 0))
+        ground.set_xlim(left=0)
+        ground.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+
+
+def _draw_fit(axes: Axes, found: Inversion) -> None:
+    curve, image = found.curve, found.curve.image
+    fastest = image.velocity_m_s.max() if image else np.inf
+    low, high = 0.7 * curve.velocity_m_s.min(), 1.3 * curve.velocity_m_s.max()
+    if image:
+        axes.pcolormesh(image.frequency_hz, image.velocity_m_s, image.power.T, rasterized=True)
+        low, high = max(low, image.velocity_m_s.min()), min(high, fastest)
+    frequency = np.linspace(0.95 * curve.frequency_hz[0], 1.02 * curve.frequency_hz[-1], 150)
+    for at, model in enumerate(found.fitting[:: -(-len(found.fitting) // _CURVES)]):
+        modes = rayleigh_modes(model, frequency[::2], fastest_m_s=fastest)
+        label = None if at else "models that fit"
+        axes.plot(*_dominant(modes), color=SKY, lw=0.8, alpha=0.6, label=label)
+    modes = rayleigh_modes(found.layers, frequency, fastest_m_s=fastest)
+    axes.plot(frequency, modes.velocity_m_s.T, color=GREY, lw=0.6)[0].set_label("best: all modes")
+    axes.plot(*_dominant(modes), color=RED, lw=2, label="best: dominant")
+    axes.plot(curve.frequency_hz, curve.velocity_m_s, "o", ms=3, color=GREEN, label="picks")
+    axes.set(xlim=frequency[[0, -1]], ylim=(low, high))
+    _name_axes(axes)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4)
+
+
+def _dominant(modes: Modes) -> tuple[np.ndarray, np.ndarray]:
+    """The dominant curve, broken where it jumps between modes."""
+    jumps = np.flatnonzero(np.diff(modes.dominant)) + 1
+    return (
+        np.insert(modes.frequency_hz, jumps, np.nan),
+        np.insert(modes.dominant_velocity_m_s, jumps, np.nan),
+    )
+
+
+def _steps(layers: Layers, values: np.ndarray, bottom_m: float) -> tuple[np.ndarray, np.ndarray]:
+    depths = np.append(layers.top_m, max(bottom_m, layers.top_m[-1]))
+    return np.repeat(values, 2), np.repeat(depths, 2)[1:-1]
+
+
+def _name_axes(axes: Axes) -> None:
+    axes.set(xlabel="Frequency, Hz", ylabel="Phase velocity, m/s")
