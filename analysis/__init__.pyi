@@ -20,6 +20,8 @@ from .clock.saving import save_clock as save_clock
 from .detect.example import Example as Example
 from .detect.settings import TagSettings as TagSettings
 from .detect.tagging import tag as tag
+from .dispersion.image_files import write_dispersion as write_dispersion
+from .dispersion.imaging import ImageSettings as ImageSettings
 from .dispersion.inversion import Inversion as Inversion
 from .dispersion.inversion import InversionSettings as InversionSettings
 from .dispersion.inversion import invert_dispersion as invert_dispersion
@@ -29,6 +31,8 @@ from .dispersion.measured import read_measured_curve as read_measured_curve
 from .dispersion.modes import Modes as Modes
 from .dispersion.modes import rayleigh_modes as rayleigh_modes
 from .dispersion.results import write_inversion as write_inversion
+from .dispersion.survey import Dispersion as Dispersion
+from .dispersion.survey import image_dispersion as image_dispersion
 from .errors import AmbiseisError as AmbiseisError
 from .location.locate import Locations as Locations
 from .location.locate import locate as locate

@@ -5,6 +5,7 @@ from .energy.settings import SceneSettings as SceneSettings
 from .energy.settings import load_scene_settings as load_scene_settings
 from .figures.cleaning import plot_cleaning as plot_cleaning
 from .figures.clock import plot_clock as plot_clock
+from .figures.dispersion import plot_dispersion as plot_dispersion
 from .figures.noise import plot_noise as plot_noise
 from .figures.orientation import plot_orientation as plot_orientation
 from .figures.overview import plot_overview as plot_overview

@@ -2,6 +2,14 @@
 
 from cyclopts import App
 
-dispersion = App(name="dispersion", help="Image, model and invert surface-wave dispersion.")
-dispersion.command(f"{__package__}.dispersion_model:model", name="model")
-dispersion.command(f"{__package__}.dispersion_invert:invert", name="invert")
+COMMANDS = {
+    "image": "Image the surface waves of shots or frost quakes, and trace their ridges.",
+    "model": "Compute the modes of layered ground.",
+    "invert": "Find the layers that fit a dispersion curve.",
+}
+
+dispersion = App(name="dispersion", help="Surface waves on a geophone array, and the ground below.")
+for position, (name, summary) in enumerate(COMMANDS.items()):
+    dispersion.command(
+        f"{__package__}.dispersion_{name}:{name}", name=name, help=summary, sort_key=position
+    )
