@@ -142,7 +142,7 @@ def _located(
 
 def _through_air(gather: Gather, fit: Fit) -> bool:
     """Whether the speed of sound explains nearly as much as the best speed at each frequency."""
-    columns = gather.strongest(32)
+    columns = gather.strongest(32)[:16]  # shorter waves in air are lost to errors of position
     spectra = gather.spectra[:, columns] * fit.polarity[:, None]
     turns = 2j * np.pi * np.outer(fit.offsets_m, gather.frequency_hz[columns])
 

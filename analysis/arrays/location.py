@@ -13,6 +13,7 @@ from .location_fit import Fit, Gather, offsets, plane_offsets, refine
 Locator = Literal["resort", "azimuth", "matched"]
 ORMSBY_HZ = (10.0, 15.0, 30.0, 45.0)
 FASTEST_M_S, SLOWEST_M_S = 2000.0, 150.0
+_SOUND_M_S = 330.0
 _BEARINGS = np.radians(np.arange(0.0, 360.0, 2.0))
 _MAP_APERTURES, _MAP_CELLS = 3.5, 71
 
@@ -39,14 +40,15 @@ def locate(
         score = np.interp(np.arctan2(*cells.T), _BEARINGS, scan, period=2 * np.pi)
         fit = refine(gather, [far], plane=True)
     else:
+        starts = [far, *_near_starts(gather)]
         if locator == "resort":
             score = -resorted_delay(gather, distances)
         else:
-            slowness = 1 / velocity_m_s if velocity_m_s else refine(gather, [far]).slowness_s_m
-            score = matched_field(gather, distances, slowness)
-        # Sums of delays are rough, and blind to which way the wave crosses the array.
+            slowness = 1 / velocity_m_s if velocity_m_s else refine(gather, starts).slowness_s_m
+            score = matched_field(gather, distances, slowness, gather.strongest(16))
+        # Sums of delays are rough, and nearly as low opposite the source as toward it.
         best = cells[np.argsort(-score)[:6]]
-        fit = refine(gather, [*best, *-best[:1], far])
+        fit = refine(gather, [*best, *-best[:1], *starts])
     score = (score - score.min()) / (np.ptp(score) or 1)
     return fit, SourceMap(axis, axis, score.reshape(_MAP_CELLS, _MAP_CELLS))
 
@@ -74,23 +76,41 @@ def resorted_delay(gather: Gather, distances_m: np.ndarray) -> np.ndarray:
 
 def azimuth_scan(gather: Gather) -> np.ndarray:
     """Plane-wave power by bearing, at the best velocity for each frequency."""
-    along = plane_offsets(gather.positions_m, _BEARINGS).astype(np.float32)
-    power = np.zeros(len(_BEARINGS))
-    for column in gather.strongest(8):
-        wavenumber = gather.wavenumbers(column, per_lobe=1.5).astype(np.float32)
-        phase = wavenumber[:, None, None] * along
-        beams = (np.cos(phase) + 1j * np.sin(phase)) @ gather.phases[:, column].astype(np.complex64)
-        power += (np.abs(beams) ** 2).max(axis=0)
-    return power
+    return _best_power(gather, plane_offsets(gather.positions_m, _BEARINGS), gather.strongest(8))
 
 
 def matched_field(
-    gather: Gather, distances_m: np.ndarray, slowness_s_m: float | np.ndarray
+    gather: Gather, distances_m: np.ndarray, slowness_s_m: float | np.ndarray, columns: np.ndarray
 ) -> np.ndarray:
     """Phase-only power of a point source at each trial, for one slowness or one per frequency."""
     wavenumber = 2 * np.pi * gather.frequency_hz * slowness_s_m
     power = np.zeros(len(distances_m))
-    for column in gather.strongest(16):
+    for column in columns:
         phase = (wavenumber[column] * distances_m).astype(np.float32)
         power += np.abs((np.cos(phase) + 1j * np.sin(phase)) @ gather.phases[:, column]) ** 2
+    return power
+
+
+def _near_starts(gather: Gather) -> np.ndarray:
+    """The likeliest places in and beside the array, where the map's cells are too coarse."""
+    axis = np.linspace(-0.8, 0.8, 33) * gather.aperture_m
+    cells = np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
+    power = _best_power(gather, offsets(gather.positions_m, cells), gather.strongest(12)[:5])
+    starts = cells[np.argsort(-power)[:3]]
+    # Sound is slow, so its short waves need a finer grid, but only one velocity.
+    axis = np.linspace(-1, 1, 81) * gather.aperture_m
+    cells = np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
+    distances, long_waves = offsets(gather.positions_m, cells), gather.strongest(24)[:8]
+    power = matched_field(gather, distances, 1 / _SOUND_M_S, long_waves)
+    return np.vstack([starts, cells[power.argmax()]])
+
+
+def _best_power(gather: Gather, offsets_m: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Phase-only power for each row of offsets, at the best velocity for each frequency."""
+    power = np.zeros(len(offsets_m))
+    for column in columns:
+        wavenumber = gather.wavenumbers(column, per_lobe=1.5).astype(np.float32)
+        phase = wavenumber[:, None, None] * offsets_m.astype(np.float32)
+        beams = (np.cos(phase) + 1j * np.sin(phase)) @ gather.phases[:, column].astype(np.complex64)
+        power += (np.abs(beams) ** 2).max(axis=0)
     return power

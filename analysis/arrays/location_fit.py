@@ -94,19 +94,20 @@ def refine(gather: Gather, starts_m: Sequence[np.ndarray], *, plane: bool = Fals
         np.array([np.arctan2(*start), 0 if plane else 1 / max(np.hypot(*start), aperture / 20)])
         for start in starts_m
     ]
-    few = gather.strongest(12)
-    front = max(trials, key=lambda t: _explained(gather, few, front_offsets(positions, *t)))
-    columns, polarity = gather.strongest(_FITTED_FREQUENCIES), np.ones(len(positions))
-    error = np.inf
-    for waves, used in ((1, few), (1, few), (1, columns), (_WAVES, columns), (_WAVES, columns)):
-        live = polarity != 0
-        mended = replace(
-            gather, spectra=(gather.spectra * polarity[:, None])[live], positions_m=positions[live]
-        )
-        waves = min(waves, max(int(live.sum()) // 8, 1))
-        front, error = _descend(mended, used, front, waves, plane)
-        if waves == 1 and used is columns:
-            polarity = _polarity(gather, columns, front_offsets(positions, *front))
+    few = gather.strongest(24)[:14]  # the longer waves, which forgive a poor start
+
+    def quality(front: np.ndarray) -> float:
+        return _explained(gather, few, front_offsets(positions, *front))
+
+    # Near the array the misfit has many hollows, so more than one start is followed down.
+    hopeful = sorted(trials, key=quality)[-3:]
+    front = max((_descend(gather, few, trial, 1, plane)[0] for trial in hopeful), key=quality)
+    front, _ = _descend(gather, few, front, 1, plane)
+    columns = gather.strongest(_FITTED_FREQUENCIES)
+    polarity = _polarity(gather, columns, front_offsets(positions, *front))
+    mended, error = _mended(gather, polarity), np.inf
+    for waves in (1, *[_waves_for(len(mended.spectra))] * 2):
+        front, error = _descend(mended, columns, front, waves, plane)
     along = front_offsets(positions, *front)
     mended = replace(gather, spectra=gather.spectra * polarity[:, None])
     wavenumber = _strongest_waves(mended, columns, along, 1)[:, 0]
@@ -121,6 +122,26 @@ def refine(gather: Gather, starts_m: Sequence[np.ndarray], *, plane: bool = Fals
         along,
         polarity,
     )
+
+
+def motion_at_centre(gather: Gather, along_m: np.ndarray) -> np.ndarray:
+    """The spectrum where `along_m` is zero: the sum of the beams on each frequency's modes."""
+    polarity = _polarity(gather, gather.strongest(_FITTED_FREQUENCIES), along_m)
+    live = polarity != 0
+    mended, along = _mended(gather, polarity), along_m[live]
+    waves = _waves_for(len(along))
+    wavenumber = _strongest_waves(mended, np.arange(len(gather.frequency_hz)), along, waves)
+    return _waves(mended.spectra.T, wavenumber, along)[1].sum(axis=(1, 2))
+
+
+def _waves_for(geophones: int) -> int:
+    return min(max(geophones // 8, 1), _WAVES)
+
+
+def _mended(gather: Gather, polarity: np.ndarray) -> Gather:
+    live = polarity != 0
+    spectra = gather.spectra * polarity[:, None]
+    return replace(gather, spectra=spectra[live], positions_m=gather.positions_m[live])
 
 
 def _strongest_waves(
@@ -140,12 +161,18 @@ def _strongest_waves(
     return found
 
 
-def _modelled(data: np.ndarray, wavenumber: np.ndarray, along_m: np.ndarray) -> np.ndarray:
-    """The least-squares sum of these waves, shape (columns, geophones)."""
+def _waves(
+    data: np.ndarray, wavenumber: np.ndarray, along_m: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The waves' shapes (columns, geophones, waves) and least-squares sizes (columns, waves, 1)."""
     basis = np.exp(-1j * wavenumber[:, None, :] * along_m[:, None])
     adjoint = basis.conj().transpose(0, 2, 1)
     normal = adjoint @ basis + 1e-3 * np.eye(wavenumber.shape[1])
-    return (basis @ np.linalg.solve(normal, adjoint @ data[..., None]))[..., 0]
+    return basis, np.linalg.solve(normal, adjoint @ data[..., None])
+
+
+def _modelled(data: np.ndarray, wavenumber: np.ndarray, along_m: np.ndarray) -> np.ndarray:
+    return np.matmul(*_waves(data, wavenumber, along_m))[..., 0]
 
 
 def _explained(gather: Gather, columns: np.ndarray, along_m: np.ndarray) -> float:
@@ -184,7 +211,9 @@ def _descend(
         # Each geophone's pull is summed over frequency: a wrong position shifts them all alike.
         pulls = inverse @ np.einsum("afg,fg->ag", slopes.conj(), left).real
         if not plane:
-            error = float(np.linalg.norm(pulls[1]) * nudges[1, 1])
+            # Phase, velocity, bearing and curvature have each taken up some of the scatter.
+            spare = max(1 - 4 / len(positions), 0.1)
+            error = float(np.linalg.norm(pulls[1]) * nudges[1, 1]) / spare
         step = -pulls.sum(axis=1) @ nudges
         for length in (2.0, 1.0, 0.3):
             after = misfit(front + length * step)

@@ -115,13 +115,16 @@ class ArrayField:
             field = field * np.fft.rfft(burst)[self._band]
         else:
             field = np.zeros((len(distance), len(hz)), complex)
+            earliest_s = distance.min() / np.nanmax(self._modes.velocity_m_s)
             loss = 1j + 1 / (2 * self.scenario.array.quality)
             for velocity, motion in zip(
                 self._modes.velocity_m_s, self._modes.surface_motion, strict=True
             ):
                 has = np.isfinite(velocity * motion)
-                field[:, has] += motion[has] * np.exp(-loss * (omega / velocity)[has] * distance)
-            earliest_s = distance.min() / np.nanmax(self._modes.velocity_m_s)
+                # What would arrive after the event's time is up must not wrap round to its start.
+                late_s = np.nan_to_num(np.gradient(omega / velocity, omega)) * distance - earliest_s
+                size = motion * np.clip((_EVENT_S - _LEAD_S - late_s) / _LEAD_S, 0, 1)
+                field[:, has] += size[:, has] * np.exp(-loss * (omega / velocity)[has] * distance)
             field *= 1j * omega * np.exp(1j * omega * earliest_s) / np.sqrt(distance)
         ratio, tuned = hz / source.peak_hz, 1j * hz / NATURAL_HZ
         ricker = ratio**2 * np.exp(-(ratio**2)) * np.clip((_BAND_HZ[1] - hz) / 15, 0, 1)

@@ -63,7 +63,7 @@ class ArrayScenario:
         for table in ("cryoseisms", "air_waves"):
             sources = getattr(self, table)
             check_ranges(
-                sources, table, count=(0, 20_000), range_m=(0, 3000), peak_hz=(5, 60), snr_db=SNR
+                sources, table, count=(0, 20_000), range_m=(0, 1500), peak_hz=(5, 60), snr_db=SNR
             )
             for key in ("range_m", "peak_hz", "snr_db"):
                 low, high = getattr(sources, key)

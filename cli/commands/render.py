@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
+from ...analysis.errors import require
 from ...analysis.times import spell_duration
 from ..export_options import DEFAULT_EXPORT, ExportOptions
 from ..options import EVERYTHING, OUTPUT, Force, Inputs, Json, RecordOptions
@@ -12,6 +13,7 @@ from ..sound_options import DEFAULT_SOUND, SoundOptions
 from ..terminal import report
 
 if TYPE_CHECKING:
+    from ...analysis import Record
     from ...sonify import Rendering
 
 
@@ -23,6 +25,10 @@ def render(
     events: Annotated[
         Path | None, Parameter(group="Events", help="A catalogue from tag, or a Raven table.")
     ] = None,
+    geometry: Annotated[
+        Path | None,
+        Parameter(group="Events", help="A geophone array's positions, to beam toward --events."),
+    ] = None,
     sound: SoundOptions = DEFAULT_SOUND,
     export: ExportOptions = DEFAULT_EXPORT,
     records: RecordOptions = EVERYTHING,
@@ -33,8 +39,40 @@ def render(
     from ...sonify import render
 
     settings, how = sound.settings(), vars(export.settings())
-    rendering = render(records.open(inputs), output, settings, events=events, force=force, **how)
+    record = _beams(inputs, events, geometry, records, settings.labels) or records.open(inputs)
+    rendering = render(record, output, settings, events=events, force=force, **how)
     report({"output": rendering.path, **rendering.sidecar}, summarize(rendering), as_json=json)
+
+
+def _beams(
+    inputs: tuple[str, ...],
+    events: Path | None,
+    geometry: Path | None,
+    records: RecordOptions,
+    labels: tuple[str, ...],
+) -> "Record | None":
+    """The beams toward the events, if the inputs are a geophone array."""
+    if events is None:
+        require(not geometry, "--geometry needs --events: the events.csv of `dispersion image`.")
+        return None
+    if records.station and not geometry:
+        return None
+    from ...analysis import beam_record, open_arrays, read_catalogue
+    from ...analysis.arrays.beams import is_array_catalogue
+
+    catalogue = read_catalogue(events)
+    if not (geometry or is_array_catalogue(catalogue, inputs)):
+        return None
+    shared = {"inventory": records.inventory, "start": records.start, "end": records.end}
+    for name, value in vars(records).items():
+        require(value is None or name in shared, f"--{name} is for one station, not for an array.")
+    arrays = open_arrays(inputs, geometry=geometry, **shared)
+    require(
+        len(arrays) == 1, f"The input holds {len(arrays)} separate shots. Render one at a time."
+    )
+    chosen = catalogue.select(labels or None)
+    require(chosen, f"{events} has no {' or '.join(labels) or 'event'} to beam toward.")
+    return beam_record(arrays[0], chosen)
 
 
 def summarize(rendering: "Rendering") -> str:
