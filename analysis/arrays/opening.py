@@ -77,7 +77,9 @@ def open_arrays(
 
 def _index(inputs: Any, geometry: Path | None) -> tuple[Index, list[Columns]]:
     single = isinstance(inputs, str | os.PathLike) or hasattr(inputs, "stats")
-    items = [inputs] if single and not hasattr(inputs, "traces") else list(inputs)
+    items: list[Any] = (
+        [inputs] if single and not hasattr(inputs, "traces") else [*cast(Any, inputs)]
+    )
     if not items or hasattr(items[0], "stats"):
         return build_index(items), []
     index, tables = Index([os.fspath(item) for item in items]), []

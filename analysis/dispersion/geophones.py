@@ -9,7 +9,8 @@ from .imaging import phase_shift, phases, spectra_at
 _NEIGHBOURS = 4
 _SILENT = 0.01
 """Of the neighbours' level."""
-_AGREES, _DISAGREES = 0.5, 0.15
+_AGREES = 0.5
+_CLEARLY_REVERSED = 0.3
 
 
 class Health(NamedTuple):
@@ -40,10 +41,17 @@ def check_geophones(
         turned, after = _likeness(unit * sign[:, None], offsets_m, *axes)
         likeness, sign = (turned, sign) if after > before else (likeness, np.abs(sign))
     agreement = (likeness * near).sum(axis=1) / near.sum(axis=1)
-    noise = (agreement < _DISAGREES) & (_around(agreement, near) > _AGREES)
+    chance = 3 / np.sqrt(2 * _clearest(len(frequency_hz)) * len(shots))  # three sigma
+    usual = _around(agreement, near)
+    noise = (agreement < np.minimum(chance, usual / 2)) & (usual > _AGREES)
     dead[live[noise]] = True
-    backward[live[(sign < 0) & ~noise & (agreement > 2 * _DISAGREES)]] = True
+    backward[live[(sign < 0) & ~noise & (agreement > _CLEARLY_REVERSED)]] = True
     return Health(dead, backward)
+
+
+def _clearest(frequencies: int) -> int:
+    """How many of the most coherent frequencies the geophones are judged on."""
+    return max(frequencies // 4, 4)
 
 
 def _nearby(offsets_m: np.ndarray) -> np.ndarray:
@@ -62,11 +70,11 @@ def _likeness(
     """Each pair's correlation once the wave's travel is undone, and the wave's coherence."""
     image = phase_shift(unit, offsets_m, frequency_hz, velocity_m_s)
     peak = image.max(axis=1)
-    best = np.argsort(peak)[-max(len(peak) // 4, 4) :]
+    best = np.argsort(peak)[-_clearest(len(peak)) :]
     cycles = np.outer(frequency_hz[best] / velocity_m_s[image[best].argmax(axis=1)], offsets_m)
     aligned = unit[best] * np.exp(2j * np.pi * cycles)[..., None]
     rows = aligned.transpose(1, 0, 2).reshape(len(offsets_m), -1)
-    return (rows @ rows.conj().T).real / rows.shape[1], float(peak[best].mean())
+    return np.real(rows @ rows.conj().T) / rows.shape[1], float(peak[best].mean())
 
 
 def _signs(likeness: np.ndarray, order: np.ndarray) -> np.ndarray:

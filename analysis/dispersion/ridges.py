@@ -11,6 +11,7 @@ _JUMP_COST = 0.4
 _JUMP = 0.06
 """A greater change of velocity between neighbouring frequencies is a jump."""
 _SHORTEST_RUN = 4
+_LEAST_RISE = 0.03
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,8 @@ def trace_ridge(
         height[rows, column] > 0.5
     )
     velocity = _unfolded(frequency_hz, velocity, clear, shortest)
-    kept = np.flatnonzero(clear & (velocity / frequency_hz <= longest))
+    clear &= velocity / frequency_hz <= longest
+    kept = np.flatnonzero(clear & ~_blended(frequency_hz, velocity, clear, longest))
     breaks = (np.diff(kept) > 2) | (np.abs(np.diff(np.log(velocity[kept]))) > _JUMP)
     runs = [run for run in np.split(kept, np.flatnonzero(breaks) + 1) if len(run) >= _SHORTEST_RUN]
     kept = np.concatenate([kept[:0], *runs])
@@ -86,6 +88,23 @@ def _best_path(height: np.ndarray, log_velocity: np.ndarray) -> np.ndarray:
     for row in range(len(height) - 1, 0, -1):
         path[row - 1] = came_from[row, path[row]]
     return path
+
+
+def _blended(
+    frequency_hz: np.ndarray, velocity_m_s: np.ndarray, clear: np.ndarray, length_m: float
+) -> np.ndarray:
+    """Picks beside a jump between modes too close for the array to part. They are on neither.
+
+    No one mode's velocity rises as fast as its frequency: its group velocity would be infinite.
+    """
+    blended = np.zeros(len(clear), bool)
+    rows = np.flatnonzero(clear)
+    for low, high in zip(rows, rows[2:], strict=False):
+        rise = math.log(velocity_m_s[high] / velocity_m_s[low])
+        cycles = length_m * frequency_hz[low] * (1 / velocity_m_s[low] - 1 / velocity_m_s[high])
+        if rise > max(_LEAST_RISE, math.log(frequency_hz[high] / frequency_hz[low])) and cycles < 2:
+            blended[low : high + 1] = True
+    return blended
 
 
 def _unfolded(

@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ..arrays.array import Array
 from ..arrays.events import find_events
@@ -89,6 +90,17 @@ def image_dispersion(
     `stack` joins shots that share their source and geophones. The options are `open_arrays`'s.
     """
     settings, arrays = settings or ImageSettings(), _as_arrays(records, options)
+    with threadpool_limits(1, "blas"):  # on matrices this small, threads only wait for each other
+        return _survey(arrays, settings, stack, locator, locator_velocity_m_s)
+
+
+def _survey(
+    arrays: list[Array],
+    settings: ImageSettings,
+    stack: bool,
+    locator: Locator,
+    locator_velocity_m_s: float | None,
+) -> Dispersion:
     axes = settings.frequency_axis(min(a.rate_hz for a in arrays)), settings.velocity_axis()
     shots: list[Shot] = []
     for array in arrays:
@@ -120,12 +132,12 @@ def image_dispersion(
 
 
 def _as_arrays(records: Any, options: dict[str, Any]) -> list[Array]:
-    given = [records] if isinstance(records, Array) else records
+    given: Any = [records] if isinstance(records, Array) else records
     if isinstance(given, list | tuple) and given and isinstance(given[0], Array):
         source = options.pop("source_m", None)
         require(not options, f"{listing(options)}: for records, not for arrays that are open.")
         return [replace(array, source_m=source or array.source_m) for array in given]
-    return open_arrays(records, **options)
+    return open_arrays(cast(Any, records), **options)
 
 
 def _known(array: Array, taken: set[str]) -> Shot:

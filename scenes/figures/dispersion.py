@@ -85,7 +85,7 @@ def _image(axes: Axes, found: Dispersion, image: Image) -> ScalarMappable:
         axes.plot(*points, "o", ms=3, mfc=face, mec=BLUE, mew=0.6, label=label)
     axes.set(xlim=(hz[0], hz[-1]), ylim=(velocity[0], velocity[-1]))
     _label(axes)
-    axes.legend(loc="upper right", frameon=True, facecolor="#BBBBBB", fontsize=8)
+    axes.legend(loc="lower right", frameon=True, facecolor="#BBBBBB", fontsize=8)
     return mesh
 
 
