@@ -33,6 +33,14 @@ class Bounds:
         free[0, -1] = False
         return free
 
+    def pressed(self, point: np.ndarray) -> list[str]:
+        """The thicknesses and shear velocities that lie at a bound."""
+        return [
+            f"{_NAMES[kind]} of layer {layer + 1}"
+            for (kind, layer), share in zip(np.argwhere(self.free), point, strict=True)
+            if kind < 2 and not 0.005 < share < 0.995
+        ]
+
     def ground(self, point: np.ndarray) -> np.ndarray:
         """Thickness, vp, vs and density, shape (4, layers), at a point of the unit cube."""
         low, high = self.limits

@@ -9,7 +9,7 @@ from threading import Event
 
 import numpy as np
 
-from ..errors import require
+from ..errors import listing, require
 from ..notices import task, warn
 from .bounds import Bounds, Range, search_bounds
 from .layers import Layers
@@ -38,9 +38,9 @@ class InversionSettings:
     """A table of bounds for each layer."""
     increasing: bool = False
     """Allow no layer slower than the one above."""
-    tolerance_percent: float = 1.0
-    """The curve's uncertainty. A model fits if its misfit is within hypot(best, this)."""
-    searches: int = 6
+    tolerance_percent: float = 0.5
+    """A model fits if its misfit is no more than this above the best."""
+    searches: int = 8
     generations: int = 100
     seed: int = 0
 
@@ -114,6 +114,8 @@ def invert_dispersion(
             f"No model fits well: the best misses by {misfits[0]:.0%}. Try more --layers, wider "
             "bounds, more --searches, or a --band where the ridge is clear."
         )
+    elif pressed := bounds.pressed(points[0]):
+        warn(f"At a bound, so not fixed by the curve: {listing(pressed)}. Try wider bounds.")
     return Inversion(curve, fitting[0], modes, fitting, 100 * misfits, tried)
 
 
@@ -156,7 +158,10 @@ def _search(
     objective: Callable[[np.ndarray], float], bounds: Bounds, settings: InversionSettings
 ) -> tuple[np.ndarray, np.ndarray, int]:
     """Points that fit and their misfits, the best first, and how many were tried."""
-    size = int(bounds.free.sum())
+    # A very thick layer has a mode near every pick, which is a wide trap for the search. So each
+    # search has its own ceiling on thickness.
+    corners = np.ones((settings.searches, bounds.free.sum()))
+    corners[:, : bounds.free[0].sum()] = np.linspace(1, 0.7, settings.searches)[:, None]
     *seeds, last = np.random.default_rng(settings.seed).spawn(settings.searches + 1)
     stopped = Event()
     with (
@@ -169,11 +174,11 @@ def _search(
             return not stopped.is_set()
 
         try:
-            runs = list(
-                pool.map(
-                    lambda r: evolve(objective, size, settings.generations, r, carry_on), seeds
-                )
-            )
+            searches = [
+                pool.submit(evolve, objective, corner, settings.generations, random, carry_on)
+                for corner, random in zip(corners, seeds, strict=True)
+            ]
+            runs = [search.result() for search in searches]
         finally:
             stopped.set()  # so that Ctrl-C need not wait for the threads
     starts, values, counts = map(np.array, zip(*runs, strict=True))

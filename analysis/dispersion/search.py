@@ -13,18 +13,21 @@ _WALKERS, _STEPS, _THINNING = 12, 300, 10
 
 def evolve(
     objective: Objective,
-    size: int,
+    corner: np.ndarray,
     generations: int,
     random: np.random.Generator,
     carry_on: Callable[[], bool],
 ) -> tuple[np.ndarray, float, int]:
-    """One differential evolution, polished: its best point, misfit and number of trials."""
+    """A differential evolution between 0 and `corner`, polished in the whole cube.
+
+    Returns its best point, that point's misfit and the number of trials.
+    """
     from scipy.optimize import differential_evolution, minimize
 
-    cube = [(0.0, 1.0)] * size
+    size = len(corner)
     rough = differential_evolution(
         objective,
-        cube,
+        [(0.0, end) for end in corner],
         strategy="randtobest1bin",
         maxiter=generations,
         popsize=_MEMBERS_PER_UNKNOWN,
@@ -42,7 +45,7 @@ def evolve(
         objective,
         rough.x,
         method="Nelder-Mead",
-        bounds=cube,
+        bounds=[(0.0, 1.0)] * size,
         options={"maxfev": 4 * generations, "adaptive": size > 1, "fatol": 1e-5, "xatol": 1e-3},
     )
     return fine.x, float(fine.fun), rough.nfev + fine.nfev
@@ -55,12 +58,12 @@ def explore(
     tolerance: float,
     random: np.random.Generator,
 ) -> tuple[np.ndarray, np.ndarray, int]:
-    """Points whose misfit is within hypot(best, tolerance), best first, and the trials made.
+    """Points whose misfit is within `tolerance` of the best, best first, and the trials made.
 
     An optimiser's own trail crowds around its answer. These are from random walks that take any
     step which still fits, so they spread as far as the data allow.
     """
-    limit = np.hypot(misfits.min(), tolerance)
+    limit = misfits.min() + tolerance
     good = np.flatnonzero(misfits <= limit)
     kept = [(misfits[at], starts[at]) for at in good]
     for walker in track(range(_WALKERS), "Finding the spread", _WALKERS):
@@ -86,5 +89,5 @@ def explore(
                 kept.append((value, point))
     kept.sort(key=lambda pair: pair[0])
     values, points = map(np.array, zip(*kept, strict=True))
-    fits = values <= np.hypot(values[0], tolerance)
+    fits = values <= values[0] + tolerance
     return points[fits], values[fits], _WALKERS * _STEPS

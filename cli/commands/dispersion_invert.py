@@ -28,8 +28,8 @@ def invert(
     density: float = 2000.0,
     bounds: Path | None = None,
     increasing: bool = False,
-    tolerance: float = 1.0,
-    searches: int = 6,
+    tolerance: float = 0.5,
+    searches: int = 8,
     generations: int = 100,
     seed: int = 0,
     plot: Path | None = None,
@@ -53,7 +53,7 @@ def invert(
         bounds: A table with a row for each layer and any of thickness_min_m, vs_min_m_s,
             poisson_min, density_min_kg_m3 and their max.
         increasing: Allow no layer slower than the one above.
-        tolerance: The curve's uncertainty in percent, which sets the spread.
+        tolerance: A model fits if its misfit, in percent, is no more than this above the best.
         searches: Independent searches. More are surer to find the best model.
         generations: The most that each search may take.
         seed: The same seed gives the same result.
