@@ -1,6 +1,7 @@
 """A text table with a column per geophone and title lines above."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,7 +42,7 @@ def read_columns(path: Path) -> Columns | None:
         wide = head[:2] in (b"\xff\xfe", b"\xfe\xff") or 0 in (head[0:2])
         if not head or (b"\0" in head and not wide):
             return None
-        lines = read_text(path).split("\n")
+        lines = unicodedata.normalize("NFKC", read_text(path)).replace("\u2212", "-").split("\n")
     except (AmbiseisError, OSError):
         return None
     first = _first_row(lines)
@@ -91,7 +92,7 @@ def _first_row(lines: list[str]) -> int | None:
 def _body(path: Path, lines: list[str], first: int) -> np.ndarray:
     rows: list[list[float]] = []
     for number, line in enumerate(lines[first:], first + 1):
-        if not line.strip() or line.startswith("#"):
+        if not line.strip(" \t,;-=`") or line.startswith("#"):
             continue
         row = _row(line) or []
         require(

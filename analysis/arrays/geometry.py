@@ -54,6 +54,8 @@ def read_geometry(path: Path, names: Sequence[str], title: str) -> Layout:
     table = read_table(path, ("east_m",), ("latitude", "longitude"), aliases=_ALIASES)
     in_degrees = "east_m" not in table
     columns = ("longitude", "latitude") if in_degrees else ("east_m", "north_m")
+    if columns[1] not in table:
+        warn(f"{path} has no north_m column, so the geophones are taken to lie on a line.")
     points = np.column_stack(
         [table.filled(c, table.numbers(c)) if c in table else np.zeros(len(table)) for c in columns]
     )

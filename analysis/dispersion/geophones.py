@@ -50,7 +50,7 @@ def check_geophones(
 
 
 def _clearest(frequencies: int) -> int:
-    """How many of the most coherent frequencies the geophones are judged on."""
+    """How many of the most coherent frequencies, at least, the geophones are judged on."""
     return max(frequencies // 4, 4)
 
 
@@ -70,11 +70,13 @@ def _likeness(
     """Each pair's correlation once the wave's travel is undone, and the wave's coherence."""
     image = phase_shift(unit, offsets_m, frequency_hz, velocity_m_s)
     peak = image.max(axis=1)
-    best = np.argsort(peak)[-_clearest(len(peak)) :]
+    clearest = np.sort(peak)[-_clearest(len(peak)) :]
+    # Leeway for one geophone, or those frequencies would be chosen where its noise happens to fit.
+    best = peak >= clearest[0] - 2 / len(offsets_m)
     cycles = np.outer(frequency_hz[best] / velocity_m_s[image[best].argmax(axis=1)], offsets_m)
     aligned = unit[best] * np.exp(2j * np.pi * cycles)[..., None]
     rows = aligned.transpose(1, 0, 2).reshape(len(offsets_m), -1)
-    return np.real(rows @ rows.conj().T) / rows.shape[1], float(peak[best].mean())
+    return np.real(rows @ rows.conj().T) / rows.shape[1], float(clearest.mean())
 
 
 def _signs(likeness: np.ndarray, order: np.ndarray) -> np.ndarray:
