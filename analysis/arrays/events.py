@@ -11,11 +11,10 @@ from ..errors import listing, require
 from ..notices import track, warn
 from .array import Array
 from .entropy import EntropySettings, find_dips, mean_entropy
-from .location import Locator, SourceMap, locate
+from .location import SOUND_M_S, Locator, SourceMap, locate
 from .location_fit import Fit, Gather
 
 FEWEST_GEOPHONES = 6
-SOUND_M_S = np.arange(305.0, 356.0)  # in air from -40 to +40 °C
 _ENTROPY_RATE_HZ = 1000.0
 _BLOCK_HOPS = 800
 _LONGEST_S = 4.0
@@ -149,4 +148,5 @@ def _through_air(gather: Gather, fit: Fit) -> bool:
     def power(slowness_s_m: float | np.ndarray) -> float:
         return float((np.abs((spectra * np.exp(turns * slowness_s_m)).sum(axis=0)) ** 2).sum())
 
-    return max(power(1 / speed) for speed in SOUND_M_S) > 0.7 * power(fit.slowness_s_m[columns])
+    in_air = max(power(1 / speed) for speed in np.linspace(*SOUND_M_S, 51))
+    return in_air > 0.7 * power(fit.slowness_s_m[columns])

@@ -3,7 +3,7 @@
 Positions are metres east and north of the array's centre.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -13,7 +13,7 @@ from .location_fit import Fit, Gather, offsets, plane_offsets, refine
 Locator = Literal["resort", "azimuth", "matched"]
 ORMSBY_HZ = (10.0, 15.0, 30.0, 45.0)
 FASTEST_M_S, SLOWEST_M_S = 2000.0, 150.0
-_SOUND_M_S = 330.0
+SOUND_M_S = (305.0, 355.0)  # in air from -40 to +40 °C
 _BEARINGS = np.radians(np.arange(0.0, 360.0, 2.0))
 _MAP_APERTURES, _MAP_CELLS = 3.5, 71
 
@@ -48,7 +48,12 @@ def locate(
             score = matched_field(gather, distances, slowness, gather.strongest(16))
         # Sums of delays are rough, and nearly as low opposite the source as toward it.
         best = cells[np.argsort(-score)[:6]]
-        fit = refine(gather, [*best, *-best[:1], *starts])
+        starts = [*best, *-best[:1], *starts]
+        fit = refine(gather, starts)
+        if fit.coherence < 0.6:
+            # Sound is aliased between geophones, and a free fit may settle on an alias.
+            air = refine(replace(gather, velocity_m_s=SOUND_M_S), starts)
+            fit = air if air.coherence > 0.9 * fit.coherence else fit
     score = (score - score.min()) / (np.ptp(score) or 1)
     return fit, SourceMap(axis, axis, score.reshape(_MAP_CELLS, _MAP_CELLS))
 
@@ -101,7 +106,7 @@ def _near_starts(gather: Gather) -> np.ndarray:
     axis = np.linspace(-1, 1, 81) * gather.aperture_m
     cells = np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
     distances, long_waves = offsets(gather.positions_m, cells), gather.strongest(24)[:8]
-    power = matched_field(gather, distances, 1 / _SOUND_M_S, long_waves)
+    power = matched_field(gather, distances, 2 / sum(SOUND_M_S), long_waves)
     return np.vstack([starts, cells[power.argmax()]])
 
 

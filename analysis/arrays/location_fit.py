@@ -22,6 +22,8 @@ class Gather:
     frequency_hz: np.ndarray
     positions_m: np.ndarray
     duration_s: float
+    velocity_m_s: tuple[float, float] = VELOCITY_M_S
+    """The slowest and fastest waves to try."""
 
     @classmethod
     def of(cls, data: np.ndarray, rate_hz: float, positions_m: np.ndarray) -> "Gather":
@@ -49,7 +51,7 @@ class Gather:
 
     def wavenumbers(self, column: int, per_lobe: float) -> np.ndarray:
         """Trial values in rad/m, with `per_lobe` across the array's resolution."""
-        high, low = 2 * np.pi * self.frequency_hz[column] / np.array(VELOCITY_M_S)
+        high, low = 2 * np.pi * self.frequency_hz[column] / np.array(self.velocity_m_s)
         count = np.ceil((high - low) * self.aperture_m / (2 * np.pi) * per_lobe) + 1
         return np.linspace(low, high, int(min(count, 300 * per_lobe)))
 
@@ -149,7 +151,7 @@ def _strongest_waves(
 ) -> np.ndarray:
     """Wavenumbers, shape (columns, waves), each the best for what the earlier ones leave."""
     step = 2 * np.pi / gather.aperture_m / 12
-    high, low = 2 * np.pi * gather.frequency_hz[columns] / np.array(VELOCITY_M_S)[:, None]
+    high, low = 2 * np.pi * gather.frequency_hz[columns] / np.array(gather.velocity_m_s)[:, None]
     trial = np.arange(step, min(high.max(), 3600 * step) + 2 * step, step)
     allowed = (trial[:, None] >= low - step) & (trial[:, None] <= high + step)
     steering = np.exp(1j * np.outer(trial, along_m))

@@ -40,7 +40,7 @@ class ArrayField:
         number = np.arange(count)
         spiral = np.sqrt(number / (count - 1)) * np.exp(1j * np.pi * (3 - 5**0.5) * number)
         spiral -= spiral.mean()
-        self.true_m = np.c_[spiral.real, spiral.imag] * layout.aperture_m / 2
+        self.true_m = np.c_[np.real(spiral), np.imag(spiral)] * layout.aperture_m / 2
         slip = np.sqrt(random.random(count)) * np.exp(2j * np.pi * random.random(count))
         self.stated_m = self.true_m + layout.position_error_m * np.c_[slip.real, slip.imag]
         self._gain = np.exp(0.2 * random.standard_normal(count))
@@ -97,7 +97,7 @@ class ArrayField:
             label, kind = kinds[which]
             first = place * slot + int(random.integers(slot - self._length))
             limits = ((0, 360), kind.range_m, kind.peak_hz, kind.snr_db)
-            sources.append(_Source(first, label, *(random.uniform(*pair) for pair in limits)))
+            sources.append(_Source(first, label, *(random.uniform(a, b) for a, b in limits)))
         return sources
 
     def _motion(self, source: _Source) -> np.ndarray:
