@@ -137,7 +137,8 @@ def _objective(
 ) -> Callable[[np.ndarray], float]:
     # Thinned for speed, leaning to the low frequencies, where the deep layers show.
     every = curve.frequency_hz
-    wanted = (np.linspace(every[0], every[-1], _PICKS) + np.geomspace(*every[[0, -1]], _PICKS)) / 2
+    low, high = every[0], every[-1]
+    wanted = (np.linspace(low, high, _PICKS) + np.geomspace(low, high, _PICKS)) / 2
     chosen = np.arange(len(every))
     if len(every) > _PICKS:
         places = (np.interp(wanted, every, chosen) + np.linspace(0, chosen[-1], _PICKS)) / 2

@@ -34,7 +34,7 @@ def evolve(
         mutation=(0.4, 0.9),
         recombination=0.9,
         tol=0.01,
-        atol=1e-4,
+        atol=1e-4,  # pyright: ignore[reportArgumentType]
         polish=False,
         rng=random,
         callback=lambda intermediate_result: not carry_on(),
