@@ -42,7 +42,7 @@ class ArrayField:
         spiral -= spiral.mean()
         self.true_m = np.c_[np.real(spiral), np.imag(spiral)] * layout.aperture_m / 2
         slip = np.sqrt(random.random(count)) * np.exp(2j * np.pi * random.random(count))
-        self.stated_m = self.true_m + layout.position_error_m * np.c_[slip.real, slip.imag]
+        self.stated_m = self.true_m + layout.position_error_m * np.c_[np.real(slip), np.imag(slip)]
         self._gain = np.exp(0.2 * random.standard_normal(count))
         self._gain[np.array(layout.reversed, int) - 1] *= -1
         self._gain[np.array(layout.dead, int) - 1] = 0
