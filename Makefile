@@ -9,7 +9,7 @@ demo: $(READY)
 	$(BIN)/ambiseis demo -o demo --force
 
 test: lint
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadgroup
 
 test-slow: $(READY_DEV)
 	$(BIN)/pytest -q -m slow
@@ -27,6 +27,7 @@ benchmark: $(READY_DEV)
 	$(BIN)/python benchmarks/blasts.py
 	$(BIN)/python benchmarks/glacier.py
 	$(BIN)/python benchmarks/scene.py
+	$(BIN)/python benchmarks/run.py
 	$(BIN)/python benchmarks/locate.py
 	$(BIN)/python benchmarks/dispersion.py
 	$(BIN)/python benchmarks/array_events.py

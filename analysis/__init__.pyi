@@ -33,6 +33,8 @@ from .dispersion.modes import rayleigh_modes as rayleigh_modes
 from .dispersion.results import write_inversion as write_inversion
 from .dispersion.survey import Dispersion as Dispersion
 from .dispersion.survey import image_dispersion as image_dispersion
+from .download.archive import fetch as fetch
+from .download.centre import Centre as Centre
 from .errors import AmbiseisError as AmbiseisError
 from .location.locate import Locations as Locations
 from .location.locate import locate as locate

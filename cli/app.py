@@ -27,6 +27,8 @@ COMMANDS = {
     "orient": "Find which way the seismometer faces, from known earthquakes.",
     "stats": "Measure a catalogue's rhythms: songs, tides, seasons and bearings.",
     "dispersion": "Image, model and invert surface-wave dispersion.",
+    "fetch": "Download a station from a data centre.",
+    "run": "Take a whole deployment through the pipeline.",
     "simulate": "Write records with known truth from a scenario.",
 }
 

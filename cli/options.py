@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from cyclopts import Parameter
+from cyclopts import Parameter, validators
 
 if TYPE_CHECKING:
     from ..analysis import Record
@@ -14,6 +14,13 @@ Inputs = Annotated[
 ]
 Force = Annotated[bool, Parameter(help="Replace outputs that exist.", show_default=False)]
 Json = Annotated[bool, Parameter(help="Print the result as JSON.", show_default=False)]
+Workers = Annotated[
+    int | None,
+    Parameter(
+        help="How many cores to use. The result is the same.",
+        validator=validators.Number(gte=1, lte=1024),
+    ),
+]
 OUTPUT = ("--output", "-o")
 
 

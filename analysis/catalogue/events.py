@@ -148,6 +148,20 @@ def bearing_track(event: Event) -> list[tuple[float, float]]:
     return [] if event.bearing_deg is None else [(event.start, event.bearing_deg)]
 
 
+def turned(catalogue: Catalogue, degrees: float) -> Catalogue:
+    """The bearings from north, once it is known that the sensor is turned this much further."""
+
+    def turn(event: Event) -> Event:
+        if event.bearing_deg is not None:
+            event = replace(event, bearing_deg=(event.bearing_deg + degrees) % 360)
+        if track := parse_track(str(event.extra.get("bearing_track", ""))):
+            pairs = (f"{after_s:g}:{(bearing + degrees) % 360:.1f}" for after_s, bearing in track)
+            event = event.with_extra(bearing_track=" ".join(pairs))
+        return event.with_extra(bearing_from="north") if "bearing_from" in event.extra else event
+
+    return Catalogue(map(turn, catalogue))
+
+
 def parse_track(text: str) -> list[tuple[float, float]]:
     """Seconds after the start, and bearings, from a `bearing_track` cell."""
     pairs = re.findall(r"(-?\d+(?:\.\d+)?):(\d+(?:\.\d+)?)", text)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -100,48 +101,62 @@ class Cleaning:
 
 def clean(
     records: Record | Inputs,
-    output: str | os.PathLike[str],
+    output: str | os.PathLike[str] | None,
     settings: CleanSettings | None = None,
     *,
     period: Period | None = None,
     spectra: Iterable[DaySpectra] | None = None,
     force: bool = False,
 ) -> Cleaning:
-    """Write all channels into the folder `output`, the vertical without tilt and compliance."""
-    record, folder = as_record(records), Path(output)
+    """Write all channels into the folder `output`, the vertical without tilt and compliance.
+
+    With no `output`, only measure what that would gain.
+    """
+    record, folder = as_record(records), None if output is None else Path(output)
     require_channels(record)
-    require(not folder.is_file(), f"{folder} is a file. Give a folder for the day files.")
     settings = settings or CleanSettings()
     settings = replace(settings, period=period or settings.period)
     days = range(int(record.start // DAY_S), int(record.end // DAY_S) + 1)
     days = [day for day in days if day_files(record, day)]
-    paths = [folder / name for day in days for name in day_files(record, day).values()]
-    held = [span for channel in record.channels.values() for span in channel.covered()]
-    samples = sum(max(min(stop, record.count) - max(first, 0), 0) for first, stop in held)
-    check_outputs(paths, force=force, inputs=record.files, size_bytes=4 * samples)
+    if folder:
+        _check(record, days, folder, force)
     record = cleaned(record, settings, spectra=spectra)
     vertical = record.channels["z"]
     assert isinstance(vertical, CleanVertical)
     size = round(_SEGMENT_S * vertical.slow.rate_hz)
     hz = np.fft.rfftfreq(size, 1 / vertical.slow.rate_hz)
     hz = hz[hz <= 1.5 * settings.limit_hz(record.site.depth_m)]
-    names, levels = [], {}
-    with collecting() as notes, staging(folder) as stage:
+    files, levels = [], {}
+    with collecting() as notes, staging(folder) if folder else nullcontext() as stage:
         for day in track(days, "Cleaning", len(days)):
-            names += write_day(record, day, stage)
+            if folder and stage:
+                files += [folder / name for name in _write(record, day, stage)]
             levels |= _levels(vertical, day, size, len(hz))
-        if record.site.clock.sync or is_corrected(record):
-            for name in names:
-                mark_corrected(stage / name)
         record.warn_of_holes()
         sensor = record.sensors.channels["z"]
-        if not sensor.response and sensor.quantity != "velocity":
+        if folder and not sensor.response and sensor.quantity != "velocity":
             warn(f"miniSEED does not state units: read these with --motion {sensor.quantity}.")
     measured = np.array(list(levels.values()), np.float32).reshape(-1, 2, len(hz)).swapaxes(0, 1)
     return Cleaning(
-        record.station, tuple(folder / name for name in names), _periods(record, vertical),
+        record.station, tuple(files), _periods(record, vertical),
         record.sensors.oriented, np.array(list(levels)), hz, measured, (*record.notes, *notes),
     )  # fmt: skip
+
+
+def _check(record: Record, days: list[int], folder: Path, force: bool) -> None:
+    require(not folder.is_file(), f"{folder} is a file. Give a folder for the day files.")
+    paths = [folder / name for day in days for name in day_files(record, day).values()]
+    held = [span for channel in record.channels.values() for span in channel.covered()]
+    samples = sum(max(min(stop, record.count) - max(first, 0), 0) for first, stop in held)
+    check_outputs(paths, force=force, inputs=record.files, size_bytes=4 * samples)
+
+
+def _write(record: Record, day: int, stage: Path) -> list[str]:
+    names = write_day(record, day, stage)
+    if record.site.clock.sync or is_corrected(record):
+        for name in names:
+            mark_corrected(stage / name)
+    return names
 
 
 def _periods(record: Record, vertical: CleanVertical) -> tuple[PeriodResult, ...]:

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..records.record import Record
+from ..signal.decimate import decimated
 from ..signal.fir import rfft
-from .tile import TILE_S, UP, P, Tile, Tiling
+from .tile import TILE_S, UP, P, Tile
 
 MOST_COLUMNS = 1800
 _ROWS = 240
@@ -29,16 +31,20 @@ class Spectrogram:
     channel: str
 
 
+def step_for(duration_s: float) -> float:
+    return next((step for step in _STEPS_S if duration_s / step <= MOST_COLUMNS), TILE_S)
+
+
 class SpectrogramPlan:
     """Pressure, or else the vertical, on a logarithmic scale of frequency."""
 
-    def __init__(self, tiling: Tiling) -> None:
-        self.record = record = tiling.record
-        self.step_s = next((s for s in _STEPS_S if record.duration_s / s <= MOST_COLUMNS), TILE_S)
-        window_s = max(min(2 * self.step_s, 16), 64 / tiling.rate_hz, 1)
-        self._size = 1 << round(math.log2(window_s * tiling.rate_hz))
+    def __init__(self, record: Record, highest_hz: float, step_s: float | None = None) -> None:
+        self.record, self.step_s = record, step_s or step_for(record.duration_s)
+        rate_hz = decimated(record, highest_hz).rate_hz
+        window_s = max(min(2 * self.step_s, 16), 64 / rate_hz, 1)
+        self._size = 1 << round(math.log2(window_s * rate_hz))
         bins = np.unique(np.geomspace(2, 0.45 * self._size, _ROWS).round().astype(int))
-        self._bins, self._edges_hz = bins, (bins - 0.5) * tiling.rate_hz / self._size
+        self._bins, self._edges_hz = bins, (bins - 0.5) * rate_hz / self._size
 
     def scan(self, tile: Tile) -> Columns:
         row = next((row for row in (P, UP) if row in tile.rows), tile.rows[0])
@@ -72,7 +78,8 @@ class SpectrogramPlan:
         first, last = (int(time // self.step_s) for time in (record.start, record.end))
         level_db = np.full((len(self._bins) - 1, last - first + 1), np.nan, np.float32)
         for numbers, columns in scans:
-            level_db[:, numbers - first] = columns.T
+            inside = (numbers >= first) & (numbers <= last)
+            level_db[:, numbers[inside] - first] = columns[inside].T
         role = next(iter(record.roles))
         channel = record.sensors.channels[role].channel.label
         return Spectrogram(first * self.step_s, self.step_s, self._edges_hz, level_db, channel)

@@ -17,7 +17,7 @@ from ..station.site import Environment
 from .detector import Detector
 from .rivals import OUTRANKED_BY, settled
 from .settings import ENVIRONMENTS, TagSettings, load_tag_settings
-from .spectrogram import Spectrogram, SpectrogramPlan
+from .spectrogram import Columns, Spectrogram, SpectrogramPlan
 from .tile import HIGHEST_HZ, Tile, Tiling
 
 Findings = dict[str, list[Any]]
@@ -47,8 +47,16 @@ def survey(
     record: Record, search: "Search", *, with_spectrogram: bool = False
 ) -> tuple[Catalogue, Spectrogram | None]:
     """The catalogue and, from the same pass, the long-term spectrogram."""
+    plan = SpectrogramPlan(record, search.highest_hz) if with_spectrogram else None
+    findings, columns = scan_tiles(record, search, plan)
+    return search.finish(record, findings), plan and plan.finish(columns)
+
+
+def scan_tiles(
+    record: Record, search: "Search", plan: SpectrogramPlan | None
+) -> tuple[list[Findings], list[Columns]]:
+    """What each tile holds. Those of several stretches of a record may be finished together."""
     tiling = Tiling(record, search.highest_hz)
-    plan = SpectrogramPlan(tiling) if with_spectrogram else None
 
     def scan(number: int) -> tuple[Findings, Any, set[Path | None]]:
         tile = Tile(tiling, number)
@@ -57,8 +65,7 @@ def survey(
     numbers = tiling.numbers()
     scans = list(track(forked(scan, numbers), "Tagging", len(numbers)))
     record.warn_of_holes(path for _, _, paths in scans for path in paths)
-    catalogue = search.finish(record, [findings for findings, _, _ in scans])
-    return catalogue, plan and plan.finish(columns for _, columns, _ in scans)
+    return [findings for findings, _, _ in scans], [columns for _, columns, _ in scans]
 
 
 @dataclass(frozen=True)
@@ -114,7 +121,7 @@ class Search:
         events = settled(
             event
             for name, detector in self.detectors.items()
-            for event in detector.finish([found for scan in scans for found in scan[name]])
+            for event in detector.finish([found for scan in scans for found in scan.get(name, ())])
         )
         kept = (replace(e, station=record.station) for e in events if e.label in self.labels)
         return Catalogue(kept).identified()

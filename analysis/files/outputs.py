@@ -1,6 +1,7 @@
 """Outputs appear whole or not at all, and never in place of an input."""
 
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Generator, Iterable
@@ -52,6 +53,18 @@ def staging(folder: Path) -> Generator[Path]:
     finally:
         if stage:
             shutil.rmtree(stage, ignore_errors=True)
+
+
+def safe_names(texts: Iterable[str], *, taken: Iterable[str] = ()) -> dict[str, str]:
+    """For each of the user's texts, a file name that is safe, and distinct in any letter case."""
+    names, used = {}, {name.lower() for name in (*taken, "con", "prn", "aux", "nul")}
+    for text in texts:
+        name = re.sub(r"[^\w.-]+", "_", text)[:60].strip("_.") or "unnamed"
+        while name.lower() in used:
+            name += "_"
+        used.add(name.lower())
+        names[text] = name
+    return names
 
 
 def spell_size(size_bytes: float) -> str:

@@ -2,7 +2,8 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any, cast
 from ..errors import AmbiseisError, listing, suggest
 from ..notices import track, warn
 from . import audio, mseed, traces
+from .cache import remembering
 from .find import find_files
 from .fragments import Fragment, Scan
 
@@ -21,6 +23,7 @@ else:
     Inputs = Any
 
 UNNAMED_STATION = "unnamed"
+_CACHED_FILES, _CACHED_BYTES = 200, 1e9  # less is as quickly read again
 
 
 @dataclass
@@ -38,7 +41,7 @@ class Index:
 
     def add(self, fragments: Iterable[Fragment]) -> None:
         for fragment in fragments:
-            self.stations[fragment.channel.station_name or UNNAMED_STATION].append(fragment)
+            self.stations[station_of(fragment)].append(fragment)
 
     def station_named(self, wanted: str | None) -> str:
         """The one station that CODE or NET.CODE names."""
@@ -57,6 +60,17 @@ class Index:
                 "Choose one with --station."
             )
         return names[0]
+
+    @property
+    def damaged(self) -> list[Path]:
+        return self.remarks.get(mseed.DAMAGED, [])
+
+    def require_records(self) -> None:
+        if not self.stations:
+            raise AmbiseisError(
+                f"{self.title} {_why_nothing(self)}. "
+                "Give miniSEED, SAC, WAV, FLAC or another format that ObsPy reads."
+            )
 
     def warn_of_files(self) -> None:
         if self.skipped:
@@ -79,23 +93,31 @@ def build_index(inputs: Inputs) -> Index:
         index.add(traces.from_stream(items))
     else:
         index = _index_files(items)
-    if not index.stations:
-        raise AmbiseisError(
-            f"{index.title} {_why_nothing(index)}. "
-            "Give miniSEED, SAC, WAV, FLAC or another format that ObsPy reads."
-        )
+    index.require_records()
     return index
+
+
+def station_of(fragment: Fragment) -> str:
+    return fragment.channel.station_name or UNNAMED_STATION
+
+
+def scanned(paths: Sequence[Path], index: Index) -> Iterator[tuple[Path, list[Fragment]]]:
+    """Each file's fragments. What is skipped or remarked on is noted in `index`."""
+    size = (path.stat().st_size for path in paths if path.is_file())
+    large = len(paths) >= _CACHED_FILES or sum(size) >= _CACHED_BYTES
+    with remembering(scan_file) if large else nullcontext(scan_file) as scan:
+        for path in track(paths, "Indexing", len(paths)):
+            found = scan(path)
+            (index.files if found.fragments else index.skipped).append(path)
+            if found.remark:
+                index.remarks[found.remark].append(path)
+            yield path, found.fragments
 
 
 def _index_files(inputs: Sequence[str | os.PathLike[str]]) -> Index:
     index = Index([os.fspath(given) for given in inputs])
-    paths = find_files(inputs)
-    for path in track(paths, "Indexing", len(paths)):
-        found = scan_file(path)
-        (index.files if found.fragments else index.skipped).append(path)
-        index.add(found.fragments)
-        if found.remark:
-            index.remarks[found.remark].append(path)
+    for _, fragments in scanned(find_files(inputs), index):
+        index.add(fragments)
     return index
 
 

@@ -12,6 +12,7 @@ from pymseed import MiniSEEDError, MS3Record, MS3TraceList, sourceid2nslc
 from ..clock.mark import is_marked
 from .fragments import ChannelId, Fragment, Scan
 
+DAMAGED = "cut short or damaged; the whole records are used"
 CHUNK_BYTES = 1 << 18
 LONGEST_RECORD_BYTES = 1 << 16
 DECODED_BYTES = 48 << 20
@@ -62,7 +63,7 @@ def scan(path: Path) -> Scan | None:
                 chunk = Chunk(path, status.st_mtime_ns, offset, size)
                 fragments += _fragments(chunk, traces, is_marked(data))
             offset += size
-    return Scan(fragments, "cut short or damaged; the whole records are used" if lost else "")
+    return Scan(fragments, DAMAGED if lost else "")
 
 
 def _whole_records(data: memoryview) -> tuple[int, MS3TraceList | None]:

@@ -2,8 +2,9 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 T = TypeVar("T")
 R = TypeVar("R")
 MOST_THREADS = 4  # each holds a block in memory
+_chosen_cores: int | None = None
 
 
 class Source(Protocol):
@@ -24,14 +26,32 @@ class Source(Protocol):
         ...
 
 
-def thread_count() -> int:
+def core_count() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
-    return min(len(affinity(0)) if affinity else os.cpu_count() or 1, MOST_THREADS)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def thread_count() -> int:
+    return _chosen_cores or min(core_count(), MOST_THREADS)
+
+
+@contextmanager
+def using_cores(count: int | None) -> Generator[None]:
+    """Spread this process's work over `count` cores. Results do not depend on it."""
+    global _chosen_cores
+    before, _chosen_cores = _chosen_cores, count
+    try:
+        yield
+    finally:
+        _chosen_cores = before
 
 
 def in_order(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """Like `map`, working a few items ahead on threads."""
     threads = thread_count()
+    if threads == 1:
+        yield from map(work, items)
+        return
     pending: deque[Future[R]] = deque()
     pool = ThreadPoolExecutor(threads)
     try:

@@ -8,7 +8,7 @@ from cyclopts import Parameter
 from ...analysis.errors import require
 from ...analysis.times import spell_duration
 from ..export_options import DEFAULT_EXPORT, ExportOptions
-from ..options import EVERYTHING, OUTPUT, Force, Inputs, Json, RecordOptions
+from ..options import EVERYTHING, OUTPUT, Force, Inputs, Json, RecordOptions, Workers
 from ..sound_options import DEFAULT_SOUND, SoundOptions
 from ..terminal import report
 
@@ -31,16 +31,19 @@ def render(
     ] = None,
     sound: SoundOptions = DEFAULT_SOUND,
     export: ExportOptions = DEFAULT_EXPORT,
+    workers: Workers = None,
     records: RecordOptions = EVERYTHING,
     force: Force = False,
     json: Json = False,
 ) -> None:
     """Turn records into first-order ambisonic sound, or a decoding of it, with a JSON sidecar."""
+    from ...analysis.signal.source import using_cores
     from ...sonify import render
 
     settings, how = sound.settings(), vars(export.settings())
     record = _beams(inputs, events, geometry, records, settings.labels) or records.open(inputs)
-    rendering = render(record, output, settings, events=events, force=force, **how)
+    with using_cores(workers):
+        rendering = render(record, output, settings, events=events, force=force, **how)
     report({"output": rendering.path, **rendering.sidecar}, summarize(rendering), as_json=json)
 
 

@@ -9,7 +9,7 @@ from cyclopts import Parameter
 
 from ...analysis.errors import require
 from ...analysis.times import iso, to_seconds
-from ..options import EVERYTHING, OUTPUT, Force, Inputs, Json, RecordOptions, check_plot
+from ..options import EVERYTHING, OUTPUT, Force, Inputs, Json, RecordOptions, Workers, check_plot
 from ..terminal import report, table
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ def tag(
     explain: str | None = None,
     format: Literal["csv", "raven", "audacity", "quakeml"] | None = None,
     plot: Path | None = None,
+    workers: Workers = None,
     records: RecordOptions = EVERYTHING,
     force: Force = False,
     json: Json = False,
@@ -56,6 +57,7 @@ def tag(
     from ...analysis.detect.settings import TagSettings, load_tag_settings
     from ...analysis.detect.tagging import Search, survey
     from ...analysis.files.outputs import check_outputs
+    from ...analysis.signal.source import using_cores
 
     require(like or not label, "--label names what --like finds. Give both.")
     require(output or explain, "Name the catalogue to write, as in -o events.csv.")
@@ -93,7 +95,8 @@ def tag(
                 find = ",".join(filter(None, [find, label or "unknown"]))
             search = Search.plan(record, find, environment, chosen, examples)
             overview = bool(plot) and not verdict
-            catalogue, spectrogram = survey(record, search, with_spectrogram=overview)
+            with using_cores(workers):
+                catalogue, spectrogram = survey(record, search, with_spectrogram=overview)
         origin = record.recording_start
         write_catalogue(catalogue, output, format=format, origin=origin, force=force)
         if plot and spectrogram:

@@ -42,7 +42,7 @@ def _spectra(axes: Axes, channel: ChannelNoise) -> QuadMesh:
     plain_log(axes, "x")
     name = channel.channel + " (uncalibrated)" * channel.unit.startswith("count")
     axes.set(title=name, xlabel="Hz", ylabel=f"dB re 1 {channel.unit}")
-    axes.legend(fontsize=8)
+    axes.legend(loc="upper right", fontsize=8)
     return mesh
 
 

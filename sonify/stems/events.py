@@ -1,12 +1,12 @@
 """A stem for each label: the boxes that its events make in time and frequency."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 from librosa import istft, stft
 from scipy.ndimage import uniform_filter
 
+from ...analysis.files.outputs import safe_names
 from ..events.markers import Marker
 from ..frequencymap import FrequencyMap
 from .split import Split, Stem, frame_size
@@ -51,7 +51,8 @@ def by_label(markers: Sequence[Marker], frequency_map: FrequencyMap, rate_hz: in
             )
         return np.vstack([*parts, window - sum(parts)])[:, reach:-reach]
 
-    stems = [Stem(name, 4, {"label": label}) for label, name in _file_names(labels).items()]
+    names = safe_names(labels, taken=_TAKEN_NAMES)
+    stems = [Stem(names[label].lower(), 4, {"label": label}) for label in labels]
     return Split((*stems, Stem(REST, 4)), apply, reach, _HOPS * hop)
 
 
@@ -70,14 +71,3 @@ def _mask(boxes: np.ndarray, first_frame: float, shape: tuple[int, ...]) -> np.n
     for start, end, low, high in np.maximum(np.ceil(near), 0).astype(int):
         mask[low:high, start:end] = 1
     return uniform_filter(mask, _SOFTNESS) if len(near) else mask
-
-
-def _file_names(labels: Sequence[str]) -> dict[str, str]:
-    """Labels are the user's text; file names must be safe and distinct in any letter case."""
-    names: dict[str, str] = {}
-    for label in labels:
-        name = re.sub(r"[^\w-]+", "_", label.lower()).strip("_")[:60] or "label"
-        while name in (*_TAKEN_NAMES, *names.values()):
-            name += "_"
-        names[label] = name
-    return names

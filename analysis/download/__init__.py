@@ -1,0 +1,1 @@
+"""Downloading from a data centre."""

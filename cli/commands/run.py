@@ -1,0 +1,74 @@
+"""`ambiseis run`"""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+from cyclopts import Parameter
+
+from ...analysis.errors import listing
+from ..options import EVERYTHING, OUTPUT, Force, Inputs, Json, RecordOptions, Workers
+from ..terminal import fail, report, table
+
+
+def run(
+    *inputs: Inputs,
+    output: Annotated[Path, Parameter(name=OUTPUT)],
+    project: Path | None = None,
+    quakes: Path | None = None,
+    reference: Path | None = None,
+    settings: Path | None = None,
+    preset: str | None = None,
+    duration: float | None = None,
+    write_clean: Annotated[bool | None, Parameter(show_default=False)] = None,
+    workers: Workers = None,
+    scheduler: str | None = None,
+    records: RecordOptions = EVERYTHING,
+    force: Force = False,
+    json: Json = False,
+) -> int:
+    """Take every station through the whole pipeline. Run it again to do only what is missing.
+
+    Args:
+        output: The folder for the catalogue, the report and a folder per station.
+        project: A project file with a site for each station. It may also be given as INPUT.
+        quakes: Earthquakes to orient the stations by.
+        reference: Records of a station with a good clock, to measure drift against.
+        settings: A TOML file that overrides the detectors' settings.
+        preset: The sound of each station's skim.
+        duration: The skim's length in seconds. By default from a minute for a day to ten.
+        write_clean: Also write the cleaned records. They take more room than the input.
+        scheduler: The address of a Dask scheduler whose workers share these files.
+    """
+    from ..deployment.folder import PAGE
+    from ..deployment.runner import as_project, run
+
+    given: dict[str, Any] = {"quakes": quakes and str(quakes), "preset": preset, "skim_s": duration}
+    given |= {
+        "reference": reference and (str(reference),),
+        "tag_settings": settings and str(settings),
+    }
+    given["write_clean"] = write_clean
+    plan = as_project([*filter(None, [project]), *inputs])
+    plan = replace(plan, **{name: value for name, value in given.items() if value is not None})
+    result = run(
+        plan, output, workers=workers, scheduler=scheduler, force=force, **records.keywords()
+    )
+    rows = [
+        (
+            found["station"],
+            sum(found["counts"].values()),
+            listing(found["skipped"], most=9) or "none",
+        )
+        for found in result.stations.values()
+    ]
+    lines = table(("station", "events", "steps skipped"), rows)
+    lines.append(
+        f"{result.units_done} units done and {result.units_kept} kept. Open {output / PAGE}."
+    )
+    brief = ("station", "counts", "skipped", "site")
+    stations = {name: {key: found[key] for key in brief} for name, found in result.stations.items()}
+    report(vars(result) | {"stations": stations}, "\n".join(lines), as_json=json)
+    if result.problems:
+        fail("\n  ".join(["The rest is complete, but mend these and run again:", *result.problems]))
+    return 2 if result.problems else 0

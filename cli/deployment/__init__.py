@@ -1,0 +1,6 @@
+"""Whole deployments: the pipeline that joins the layers, a station-day at a time."""
+
+import lazy_loader
+
+# The public names are listed in __init__.pyi.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,3 @@
+from .project import Project as Project
+from .project import load_project as load_project
+from .runner import run as run

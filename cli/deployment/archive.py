@@ -1,0 +1,75 @@
+"""Which files hold which station when. That is all the runner keeps of the index."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...analysis.records import spans
+from ...analysis.records.find import find_files
+from ...analysis.records.index import Index, scanned, station_of
+from ...analysis.station.site import Site
+from ...analysis.times import DAY_S
+
+MARGIN_S = 7200
+"""Cleaning looks this far past a day's ends; tagging needs less."""
+_LEAST_S = 10
+_RECORD_NAME = re.compile(
+    r"\.(mseed|miniseed|msd|ms|seed|sac|flac|d\.\d{4}\.\d{3})$", re.IGNORECASE
+)
+
+
+class Holding(NamedTuple):
+    path: Path
+    covered: list[spans.Span]
+
+
+@dataclass(frozen=True)
+class Archive:
+    index: Index
+    """With names, skipped files and remarks, but no fragments."""
+    holdings: dict[str, list[Holding]]
+
+    @classmethod
+    def of(cls, inputs: Iterable[str], *, without: Path) -> "Archive":
+        index, holdings = Index(list(inputs)), defaultdict(list)
+        paths = [path.absolute() for path in find_files(index.inputs)]
+        for path, fragments in scanned([p for p in paths if not p.is_relative_to(without)], index):
+            by_station = defaultdict(list)
+            for fragment in fragments:
+                by_station[station_of(fragment)].append((fragment.start, fragment.end + 1))
+            for station, covered in by_station.items():
+                holdings[station].append(Holding(path, spans.merged(covered)))
+                index.stations[station] = []
+        index.require_records()
+        return cls(index, dict(holdings))
+
+    def unreadable(self) -> list[Path]:
+        """Files that are named as records, and hold none."""
+        return [path for path in self.index.skipped if _RECORD_NAME.search(path.name)]
+
+
+def files_by_day(
+    holdings: Iterable[Holding], site: Site, limits: spans.Span
+) -> dict[int, list[Path]]:
+    """For each UTC day that has data, the files of that day and of its margins."""
+    near: dict[int, set[Path]] = defaultdict(set)
+    held_s: dict[int, float] = defaultdict(float)
+    for path, covered in holdings:
+        stamps = np.array(covered)
+        true = stamps + site.clock.correction(stamps.ravel()).reshape(stamps.shape)
+        for start, end in true.tolist():
+            for day in range(int((start - MARGIN_S) // DAY_S), int((end + MARGIN_S) // DAY_S) + 1):
+                near[day].add(path)
+                low, high = day_limits(day, limits)
+                held_s[day] = max(held_s[day], min(end - 1, high) - max(start, low))
+    least_s = min(_LEAST_S, max(held_s.values(), default=0))
+    return {day: sorted(near[day]) for day in sorted(near) if held_s[day] >= least_s > 0}
+
+
+def day_limits(day: int, limits: spans.Span) -> spans.Span:
+    return max(day * DAY_S, limits[0]), min((day + 1) * DAY_S, limits[1])

@@ -1,0 +1,76 @@
+"""Getting units done on Dask."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from typing import Any
+
+from ...analysis.errors import AmbiseisError
+from .units import Unit
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_CONNECT_S = 20
+_QUEUED = 2000  # a scheduler slows down with every task that it holds
+
+
+class Cluster(ExitStack):
+    """Workers on this machine, or a scheduler's. Nothing starts until there is work."""
+
+    def __init__(self, workers: int, scheduler: str | None) -> None:
+        super().__init__()
+        self._workers, self._scheduler = workers, scheduler
+        self._client: Any = None
+
+    def work(self, units: Sequence[Unit]) -> Iterator[tuple[Unit, str | None]]:
+        """Each unit as it ends, with why it failed if it did."""
+        if not units:
+            return
+        from distributed import as_completed
+
+        client, waiting, running = self._connected(), list(reversed(units)), {}
+        ended: Any = as_completed(loop=client.loop)
+        while waiting or running:
+            while waiting and len(running) < _QUEUED:
+                unit = waiting.pop()
+                future = client.submit(_do, unit, pure=False)
+                running[future.key] = unit
+                ended.add(future)
+            future = next(ended)
+            if future.status == "cancelled":
+                raise AmbiseisError("The scheduler is gone. Run again: finished work is kept.")
+            # Dask retries a unit whose worker dies, and gives up on one that kills several.
+            failure = future.exception()
+            yield running.pop(future.key), str(failure) if failure else future.result()
+
+    def _connected(self) -> Any:
+        import dask.config
+        from distributed import Client, LocalCluster
+
+        if self._client:
+            return self._client
+        if self._scheduler:
+            try:
+                self._client = self.enter_context(Client(self._scheduler, timeout=_CONNECT_S))
+            except (OSError, ValueError):
+                raise AmbiseisError(
+                    f"No Dask scheduler answers at {self._scheduler}. Check the address, "
+                    "as in tcp://head-node:8786, or use --workers."
+                ) from None
+            return self._client
+        # Dask's default trims the heap at every chance, which costs array work dearly.
+        environment = _ONE_THREAD | {"MALLOC_TRIM_THRESHOLD_": str(1 << 28)}
+        self.enter_context(dask.config.set({"distributed.nanny.pre-spawn-environ": environment}))
+        local = LocalCluster(
+            n_workers=self._workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,  # pyright: ignore[reportArgumentType]
+            memory_limit=None,
+            silence_logs=logging.CRITICAL,
+        )
+        self._client = self.enter_context(Client(self.enter_context(local)))
+        return self._client
+
+
+def _do(unit: Unit) -> str | None:
+    return unit()

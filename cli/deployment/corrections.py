@@ -1,0 +1,65 @@
+"""The first unit of a station: its clock and its orientation."""
+
+import tempfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ...analysis.clock.measure import ClockMeasurement, measure_clock
+from ...analysis.clock.saving import save_clock
+from ...analysis.errors import require
+from ...analysis.files.caches import file_states
+from ...analysis.orientation.orient import Orientation, orient
+from ...analysis.records.find import find_files
+from ...analysis.station.site import Channels, Site, load_site
+from .units import Steps, Unit
+
+
+@dataclass(frozen=True)
+class Corrections:
+    site: Site
+    """With the clock and any mended channels, but not the measured azimuth: the days are tagged
+    without it and turned afterwards, so that a better azimuth does not undo them."""
+    clock: ClockMeasurement | None
+    orientation: Orientation | None
+    steps: Steps
+
+
+@dataclass(frozen=True, kw_only=True)
+class CorrectionsUnit(Unit[Corrections]):
+    quakes: str | None
+    reference: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return "corrections"
+
+    def depends_on(self) -> tuple[object, ...]:
+        return file_states([self.quakes]), file_states(find_files(self.reference))
+
+    def compute(self) -> Corrections:
+        site, steps, clock, orientation = self.site, Steps(), None, None
+        with steps.trying("clock"):
+            require(
+                site.clock.sync or self.reference,
+                "Times are as recorded. Give sync points in the site, or --reference.",
+            )
+            if self.reference:
+                clock = measure_clock(self.open(), list(self.reference))
+                if (
+                    not site.clock.sync
+                    and abs(clock.drift.s_per_day) > clock.drift.uncertainty_s_per_day
+                ):
+                    site = _synchronized(site, clock, steps)
+        with steps.trying("orientation"):
+            require(self.quakes, "Give --quakes to measure it.")
+            orientation = orient(self.open(site), str(self.quakes))
+            site = replace(site, channels=Channels.parse(orientation.channels))
+        steps.notes = [note for note in steps.notes if "orientation is unknown" not in note]
+        return Corrections(site, clock, orientation, steps)
+
+
+def _synchronized(site: Site, clock: ClockMeasurement, steps: Steps) -> Site:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "site.toml")
+        steps.notes.append(save_clock(path, clock).replace(str(path), path.name))
+        return replace(site, clock=load_site(path).clock)

@@ -1,0 +1,62 @@
+"""The unit of most of the work: one station-day."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...analysis.cleaning.clean import Cleaning, clean
+from ...analysis.cleaning.periods import measure, require_channels
+from ...analysis.cleaning.settings import CleanSettings
+from ...analysis.cleaning.spectra import DaySpectra
+from ...analysis.detect.settings import TagSettings
+from ...analysis.detect.spectrogram import Columns, SpectrogramPlan
+from ...analysis.detect.tagging import Findings, Search, scan_tiles
+from ...analysis.quality.summary import NoiseSummary, summarize_noise, window_and_segment
+from ...analysis.times import DAY_S, to_datetime
+from .units import Steps, Unit
+
+CLEANED = "cleaned"
+
+
+@dataclass
+class Day:
+    steps: Steps
+    findings: list[Findings]
+    """Those of each tile. They are joined into events once all the days are in."""
+    columns: list[Columns]
+    noise: NoiseSummary
+    scale: tuple[float, int]
+    """The rate and the spectral resolution. Only days alike in both can be added up."""
+    spectra: list[DaySpectra] = field(default_factory=list)
+    cleaning: Cleaning | None = None
+    damaged: list[Any] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DayUnit(Unit[Day]):
+    day: int
+    settings: TagSettings
+    step_s: float
+    write_clean: bool
+
+    @property
+    def name(self) -> str:
+        return to_datetime(self.day * DAY_S).date().isoformat()
+
+    def depends_on(self) -> tuple[object, ...]:
+        return repr(self.settings), self.step_s, self.write_clean
+
+    def compute(self) -> Day:
+        steps, record = Steps(), self.open()
+        search = Search.plan(record, settings=self.settings)
+        findings, columns = scan_tiles(
+            record, search, SpectrogramPlan(record, search.highest_hz, self.step_s)
+        )
+        scale = (record.rate_hz, window_and_segment(record)[1])
+        day = Day(steps, findings, columns, summarize_noise(record), scale)
+        with steps.trying("cleaning"):
+            require_channels(record)
+            day.spectra = [one for one in measure(record, CleanSettings()) if one.day == self.day]
+            folder = self.folder / CLEANED if self.write_clean else None
+            day.cleaning = clean(record, folder, spectra=day.spectra, force=True)
+        day.damaged = sorted(map(str, record.holed_files))
+        return day

@@ -1,0 +1,61 @@
+"""Project: what a deployment is made of, as kept in a project file."""
+
+import os
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from ...analysis.errors import require
+from ...analysis.files.settings import read_settings
+from ...analysis.station.site import Site, load_site
+
+
+@dataclass(frozen=True, kw_only=True)
+class Project:
+    title: str = ""
+    inputs: tuple[str, ...] = ()
+    inventory: str | None = None
+    """For stations whose site names none."""
+    quakes: str | None = None
+    reference: tuple[str, ...] = ()
+    """Records of a station with a good clock."""
+    tag_settings: str | None = None
+    preset: str | None = None
+    """For the skim. By default `whales` at sea, where the rate allows."""
+    skim_s: float | None = None
+    write_clean: bool = False
+    stations: dict[str, str | Site] = field(default_factory=dict)
+    """By code: a site file, or its keys."""
+
+    def __post_init__(self) -> None:
+        require(
+            self.skim_s is None or 1 <= self.skim_s <= 86_400, "skim_s must be from 1 to 86400."
+        )
+
+    def site_of(self, code: str) -> Site:
+        site = self.stations[code]
+        return site if isinstance(site, Site) else load_site(site)
+
+
+def load_project(path: str | os.PathLike[str]) -> Project:
+    """Read a project file. Its paths are relative to it."""
+    project, folder = read_settings(Path(path), Project), Path(path).parent
+
+    def beside(name: str) -> str:
+        return str(folder / Path(name).expanduser())
+
+    def sited(site: str | Site) -> str | Site:
+        if isinstance(site, str):
+            return beside(site)
+        return replace(site, inventory=site.inventory and beside(site.inventory))
+
+    preset = project.preset
+    return replace(
+        project,
+        inputs=tuple(map(beside, project.inputs)),
+        reference=tuple(map(beside, project.reference)),
+        inventory=project.inventory and beside(project.inventory),
+        quakes=project.quakes and beside(project.quakes),
+        tag_settings=project.tag_settings and beside(project.tag_settings),
+        preset=beside(preset) if preset and preset.endswith(".toml") else preset,
+        stations={code: sited(site) for code, site in project.stations.items()},
+    )

@@ -1,0 +1,200 @@
+"""The last unit of a station: its days joined into a catalogue, figures and sound."""
+
+import json
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomlkit
+
+from ...analysis import rhythms, summarize_rhythms, write_rhythm_tables
+from ...analysis.catalogue.events import Catalogue, turned
+from ...analysis.catalogue.files import write_catalogue
+from ...analysis.cleaning.clean import Cleaning
+from ...analysis.detect.settings import TagSettings
+from ...analysis.detect.spectrogram import SpectrogramPlan
+from ...analysis.detect.tagging import Search
+from ...analysis.errors import AmbiseisError, require
+from ...analysis.files.caches import file_states
+from ...analysis.files.outputs import staging
+from ...analysis.notices import collecting
+from ...analysis.quality.noise import measure_noise
+from ...analysis.quality.summary import NoiseSummary, window_and_segment
+from ...analysis.records import spans
+from ...analysis.records.record import Record
+from ...analysis.station.site import Site
+from ...analysis.times import DAY_S, iso
+from ...scenes import (
+    plot_cleaning,
+    plot_clock,
+    plot_noise,
+    plot_orientation,
+    plot_overview,
+    plot_rhythms,
+)
+from ...sonify import RenderSettings, load_preset, render
+from .corrections import Corrections
+from .day import Day
+from .folder import EVENTS, FINDINGS, SITE, SKIM
+from .units import Steps, Unit, load
+
+_WHALE_RATE_HZ = 50
+
+
+@dataclass
+class Gathered:
+    """The days, added up as they are read, so that they need not all be in memory."""
+
+    findings: list[Any] = field(default_factory=list)
+    columns: list[Any] = field(default_factory=list)
+    noise: NoiseSummary = field(default_factory=NoiseSummary)
+    cleanings: list[Cleaning] = field(default_factory=list)
+    not_cleaned: str = ""
+    damaged: set[str] = field(default_factory=set)
+
+    def add(self, day: Day, record: Record) -> None:
+        self.findings += day.findings
+        self.damaged.update(day.damaged)
+        if day.scale[0] == record.rate_hz:
+            self.columns += day.columns
+        if day.scale == (record.rate_hz, window_and_segment(record)[1]):
+            self.noise += day.noise
+        self.cleanings += filter(None, [day.cleaning])
+        self.not_cleaned = day.steps.skipped.get("cleaning", self.not_cleaned)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StationUnit(Unit[dict[str, Any]]):
+    corrections: Path
+    days: list[Path]
+    settings: TagSettings
+    step_s: float
+    preset: str | None
+    skim_s: float | None
+
+    @property
+    def name(self) -> str:
+        return "summary"
+
+    def depends_on(self) -> tuple[object, ...]:
+        units = [path.name for path in (self.corrections, *self.days)]
+        return units, self.preset, file_states([self.preset]), self.skim_s
+
+    def is_done(self) -> bool:
+        return super().is_done() and all((self.folder / n).exists() for n in self.result()["files"])
+
+    def compute(self) -> dict[str, Any]:
+        corrections: Corrections = load(self.corrections)
+        steps, measured, as_tagged = corrections.steps, corrections.orientation, self.open()
+        record = as_tagged
+        if measured and self.site.azimuth_deg is None:
+            record = self.open(replace(self.site, azimuth_deg=round(measured.azimuth_deg, 1) % 360))
+        days = Gathered()
+        for path in self.days:
+            days.add(load(path), record)
+        with collecting() as notes:
+            search = Search.plan(record, settings=self.settings)
+        events = search.finish(record, days.findings)
+        if record is not as_tagged:
+            events = turned(
+                events, (record.site.azimuth_deg or 0) - (as_tagged.site.azimuth_deg or 0)
+            )
+        found = _overall(record, events) | {"damaged": sorted(days.damaged)}
+        with staging(self.folder) as stage:
+            write_catalogue(events, stage / EVENTS)
+            _write_site(record.site, stage / SITE)
+            spectrogram = SpectrogramPlan(record, search.highest_hz, self.step_s).finish(
+                days.columns
+            )
+            plot_overview(events, spectrogram, stage / "overview.png", title=record.station)
+            found |= _corrections(corrections, stage) | _quality(record, days, steps, stage)
+            with steps.trying("statistics"):
+                found["statistics"] = _statistics(record, events, stage / "statistics")
+            with steps.trying("skim"):
+                render(record, stage / SKIM, self._sound(record, events), events=events)
+            found["skipped"] = steps.skipped
+            found["notes"] = list(dict.fromkeys([*record.notes, *notes, *steps.notes]))
+            found["files"] = sorted(path.name for path in stage.iterdir())
+            (stage / FINDINGS).write_text(
+                json.dumps(found, indent=1, default=str), encoding="utf-8"
+            )
+        return found
+
+    def _sound(self, record: Record, events: Catalogue) -> RenderSettings:
+        at_sea = record.site.environment in (None, "ocean") and record.rate_hz >= _WHALE_RATE_HZ
+        settings = RenderSettings(whiten=True, pink=True, normalize="loudness")
+        if self.preset or at_sea:
+            settings = load_preset(self.preset or "whales")
+        if not self.preset and at_sea:
+            settings = settings.overridden(band_hz=(3, 110))  # ships and earthquakes too
+        length_s = self.skim_s or min(max(60 * (record.duration_s / DAY_S) ** 0.67, 10), 600)
+        return settings.overridden(skim=True, duration_s=round(length_s, 1))
+
+
+def _overall(record: Record, events: Catalogue) -> dict[str, Any]:
+    return {
+        "station": record.station,
+        "start": iso(record.start),
+        "end": iso(record.end),
+        "duration_s": record.duration_s,
+        "completeness_percent": round(
+            100 - 100 * spans.total(record.gaps()) / record.duration_s, 2
+        ),
+        "rate_hz": record.rate_hz,
+        "oriented": record.sensors.oriented,
+        "site": record.site.as_json(),
+        "counts": events.counts(),
+    }
+
+
+def _write_site(site: Site, path: Path) -> None:
+    heading = "# Written by `ambiseis run`, and replaced by the next. Copy it to change it.\n"
+    path.write_text(heading + tomlkit.dumps(site.as_json()), encoding="utf-8")
+
+
+def _corrections(corrections: Corrections, stage: Path) -> dict[str, Any]:
+    found = {}
+    if clock := corrections.clock:
+        plot_clock(clock, stage / "clock.png")
+        found["clock"] = clock.as_json()
+    if orientation := corrections.orientation:
+        plot_orientation(orientation, stage / "orientation.png")
+        found["orientation"] = {k: v for k, v in orientation.as_json().items() if k != "details"}
+    return found
+
+
+def _quality(record: Record, days: Gathered, steps: Steps, stage: Path) -> dict[str, Any]:
+    found = {}
+    with steps.trying("quality"):
+        require(days.noise.levels, "There is too little unbroken data for a spectrum.")
+        noise = measure_noise(record, days.noise)
+        plot_noise(noise, stage / "noise.png")
+        found["noise"] = noise.as_json()
+    with steps.trying("cleaning"):
+        if not days.cleanings:
+            raise AmbiseisError(days.not_cleaned)
+        cleaning = _joined(days.cleanings)
+        plot_cleaning(cleaning, stage / "cleaning.png")
+        found["cleaning"] = cleaning.as_json()
+    return found
+
+
+def _statistics(record: Record, events: Catalogue, folder: Path) -> dict[str, Any]:
+    require(events, "There are no events.")
+    found = rhythms(events, covered=record)
+    write_rhythm_tables(found, folder)
+    plot_rhythms(found, folder)
+    return summarize_rhythms(found)
+
+
+def _joined(days: list[Cleaning]) -> Cleaning:
+    days = [day for day in days if len(day.frequency_hz) == len(days[0].frequency_hz)]
+    return replace(
+        days[0],
+        files=tuple(path for day in days for path in day.files),
+        periods=tuple(period for day in days for period in day.periods),
+        times=np.concatenate([day.times for day in days]),
+        levels_db=np.concatenate([day.levels_db for day in days], axis=1),
+        notes=(),
+    )

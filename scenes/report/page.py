@@ -1,0 +1,93 @@
+"""index.html, with its figures and sounds inside it."""
+
+import base64
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+import soundfile
+from PIL import Image
+
+from ...analysis.times import spell_duration
+from ...assets import FOLDER
+from ...sonify.decode.decoder import make_decoder
+from ...sonify.ends import faded
+from ...sonify.rendering import Rendering
+from ..figures.style import label_colour
+
+EXCERPT_S = 6.0
+MOST_EXCERPTS = 6
+_FIGURES = {
+    "noise.png": "Noise and completeness",
+    "clock.png": "Clock",
+    "orientation.png": "Orientation",
+    "cleaning.png": "Tilt and compliance",
+}
+
+
+def write_report(
+    path: Path,
+    folder: Path,
+    stations: Mapping[str, Mapping[str, Any]],
+    *,
+    title: str,
+    problems: Sequence[str],
+) -> None:
+    """`stations` are the findings, by the name of each station's folder within `folder`."""
+    loader = jinja2.FileSystemLoader(FOLDER / "report")
+    pages = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    pages.filters |= {"duration": spell_duration, "colour": label_colour}
+    page = pages.get_template("report.html").stream(
+        title=title,
+        problems=problems,
+        stations=stations,
+        picture=lambda name, file: _picture(folder / name / file),
+        figures=lambda name: _figures(folder / name),
+        excerpts=lambda name: list(_excerpts(folder / name / "skim.wav")),
+    )
+    page.dump(str(path), encoding="utf-8")
+
+
+def _figures(folder: Path) -> list[tuple[str, str]]:
+    found = [(title, folder / name) for name, title in _FIGURES.items()]
+    found += [(f"Rhythms: {path.stem}", path) for path in sorted(folder.glob("statistics/*.png"))]
+    return [(title, _picture(path)) for title, path in found if path.exists()]
+
+
+def _picture(path: Path) -> str:
+    packed = io.BytesIO()
+    with Image.open(path) as picture:
+        picture.convert("RGB").save(packed, "WEBP", quality=85, method=1)
+    return _inline("image/webp", packed)
+
+
+def _excerpts(skim: Path) -> Iterator[dict[str, Any]]:
+    """For each label, its strongest event among those that the skim slows for."""
+    if not skim.exists():
+        return
+    rendering = Rendering.open(skim)
+    markers, decoder = rendering.markers, make_decoder("binaural", rendering.rate_hz)
+    speeds = rendering.time_map.speed_at([(m.start_s + m.end_s) / 2 for m in markers])
+    ranked = sorted(
+        zip(speeds.round(), markers, strict=True), key=lambda p: (p[0], -p[1].row.get("snr_db", 0))
+    )
+    best = {marker.label: marker for _, marker in reversed(ranked)}
+    chosen = [(label, m.start_s, m.row) for label, m in sorted(best.items())] or [
+        ("the record", 0.0, {})
+    ]
+    for label, start_s, row in chosen[:MOST_EXCERPTS]:
+        start_s = max(min(start_s - 1, rendering.duration_s - EXCERPT_S), 0)
+        sound = rendering.read(start_s, start_s + EXCERPT_S)
+        ears = np.hstack(list(faded(decoder.decode([sound]), sound.shape[1], rendering.rate_hz)))
+        packed = io.BytesIO()
+        soundfile.write(
+            packed, ears.T * (0.7 / (np.abs(ears).max() or 1)), rendering.rate_hz, format="MP3"
+        )
+        yield {"label": label, "row": row, "source": _inline("audio/mpeg", packed)}
+
+
+def _inline(kind: str, packed: io.BytesIO) -> str:
+    return f"data:{kind};base64,{base64.b64encode(packed.getvalue()).decode()}"
