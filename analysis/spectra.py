@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from .records import spans
 from .signal.fir import rfft
 from .signal.source import in_order
 from .wavefield import Wavefield
@@ -38,7 +37,7 @@ def typical_spectrum(
             int(n): _density(data[:, (size - n) // 2 :][:, :n], field.rate_hz) for n in set(sizes)
         }
 
-    windows = list(in_order(measure, _spread(field)))
+    windows = list(in_order(measure, field.spread(WINDOWS)))
     levels = []
     for hz, n in zip(centres, sizes.tolist(), strict=True):
         middle = hz * n / field.rate_hz
@@ -56,14 +55,3 @@ def typical_spectrum(
 def _density(data: np.ndarray, rate_hz: float) -> np.ndarray:
     taper = np.blackman(data.shape[1])
     return np.abs(rfft(data * taper)) ** 2 * 2 / (rate_hz * (taper**2).sum())
-
-
-def _spread(field: Wavefield) -> list[int]:
-    """Samples evenly spaced through the time in which there are data."""
-    record = field.record
-    covered = spans.uncovered(record.gaps(), record.start, record.end)
-    starts, ends = (np.array(covered or [(record.start, record.end)]) - record.start).T
-    totals = np.cumsum(ends - starts)
-    wanted = (np.arange(WINDOWS) + 0.5) / WINDOWS * totals[-1]
-    span = np.searchsorted(totals, wanted)
-    return ((ends[span] - (totals[span] - wanted)) * field.rate_hz).astype(int).tolist()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .records import spans
 from .records.record import Record
 from .signal.decimate import decimated
 from .signal.fir import LONGEST_REACH, Band, Fir, mix_rows
@@ -99,6 +100,16 @@ class Wavefield:
     def blocks(self, first: int, stop: int, size: int | None = None) -> Iterator[np.ndarray]:
         """Consecutive blocks from sample `first` up to `stop`, computed ahead on threads."""
         return in_order(lambda part: self.read(*part), cut(first, stop, size or self.block_size))
+
+    def spread(self, count: int) -> list[int]:
+        """Samples evenly spaced through the time in which there are data."""
+        record = self.record
+        covered = spans.uncovered(record.gaps(), record.start, record.end)
+        starts, ends = (np.array(covered or [(record.start, record.end)]) - record.start).T
+        totals = np.cumsum(ends - starts)
+        wanted = (np.arange(count) + 0.5) / count * totals[-1]
+        span = np.searchsorted(totals, wanted)
+        return ((ends[span] - (totals[span] - wanted)) * self.rate_hz).astype(int).tolist()
 
     def _design(
         self,

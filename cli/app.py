@@ -29,6 +29,7 @@ COMMANDS = {
     "dispersion": "Image, model and invert surface-wave dispersion.",
     "fetch": "Download a station from a data centre.",
     "run": "Take a whole deployment through the pipeline.",
+    "listen": "See, hear and review records in a browser.",
     "simulate": "Write records with known truth from a scenario.",
 }
 

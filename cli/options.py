@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter, validators
 
@@ -46,7 +46,12 @@ class RecordOptions:
     motion: Literal["displacement", "velocity", "acceleration"] | None = None
     """What the seismometer's samples already measure."""
 
-    def keywords(self) -> dict:
+    def words(self) -> list[str]:
+        """These options as they would be typed."""
+        given = ((name, value) for name, value in vars(self).items() if value is not None)
+        return [word for name, value in given for word in (f"--{name}", str(value))]
+
+    def keywords(self) -> Any:
         """These options as the keywords of `open_record` and `describe`."""
         keywords = dict(vars(self))
         keywords["azimuth_deg"] = keywords.pop("azimuth")

@@ -30,6 +30,7 @@ from .settings import Balance, RenderSettings
 from .timemap import TimeMap
 
 _MOST_SAMPLES_PER_S = 6e7  # of record to a second of sound; a frame pools them in memory
+NO_EVENTS = Catalogue()
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Plan:
         )
 
 
-def make_plan(record: Record, settings: RenderSettings, events: Catalogue) -> Plan:
+def make_plan(record: Record, settings: RenderSettings, events: Catalogue = NO_EVENTS) -> Plan:
     wanted, pitch = wanted_band(record, settings), chosen_pitch(settings)
     if settings.skim:
         pitch = pitch or natural_pitch(events, otherwise=2000 / wanted[1])

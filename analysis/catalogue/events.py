@@ -113,7 +113,7 @@ class Catalogue(Sequence[Event]):
             event
             for event in self
             if (labels is None or event.label in labels)
-            and (station is None or _same_station(event.station, station))
+            and (station is None or same_station(event.station, station))
             and (start is None or event.end >= start)
             and (end is None or event.start < end)
         )
@@ -168,6 +168,6 @@ def parse_track(text: str) -> list[tuple[float, float]]:
     return [(float(after_s), float(degrees)) for after_s, degrees in pairs]
 
 
-def _same_station(one: str, other: str) -> bool:
+def same_station(one: str, other: str) -> bool:
     one, other = one.lower(), other.lower()
     return not one or one == other or one.endswith(f".{other}") or other.endswith(f".{one}")

@@ -7,9 +7,11 @@ from typing import Literal
 from ..errors import AmbiseisError
 from ..files.outputs import check_outputs, staging
 from ..files.tables import read_table
+from ..notices import warn
 from ..times import TimeLike, to_seconds
 from . import raven, table
 from .events import Catalogue
+from .verdicts import matched, read_verdicts, reviewed, verdicts_path
 
 CatalogueFormat = Literal["csv", "raven", "audacity", "quakeml"]
 _BY_ENDING: dict[str, CatalogueFormat] = {
@@ -23,13 +25,26 @@ _BY_ENDING: dict[str, CatalogueFormat] = {
 }
 
 
-def read_catalogue(path: str | os.PathLike[str], *, origin: TimeLike = 0.0) -> Catalogue:
-    """Read events.csv, or a Raven table whose recording began at `origin`."""
+def read_catalogue(
+    path: str | os.PathLike[str], *, origin: TimeLike = 0.0, review: bool = True
+) -> Catalogue:
+    """Read events.csv, or a Raven table whose recording began at `origin`.
+
+    Verdicts beside it are honoured, unless `review` is false.
+    """
     aliases = table.ALIASES | raven.ALIASES
     found = read_table(Path(path), table.NEEDED, raven.NEEDED, aliases=aliases)
-    if all(name in found for name in raven.NEEDED):
-        return raven.from_raven(found, to_seconds(origin)).identified()
-    return table.from_table(found).identified()
+    is_raven = all(name in found for name in raven.NEEDED)
+    events = raven.from_raven(found, to_seconds(origin)) if is_raven else table.from_table(found)
+    return with_verdicts(events.identified(), Path(path)) if review else events.identified()
+
+
+def with_verdicts(catalogue: Catalogue, path: Path) -> Catalogue:
+    """`catalogue` as the verdicts beside `path`, if there are any, correct it."""
+    if not (verdicts := read_verdicts(verdicts_path(path))):
+        return catalogue
+    warn(f"The verdicts in {verdicts_path(path).name} are applied.")
+    return reviewed(matched(catalogue, verdicts).values())
 
 
 def write_catalogue(
@@ -44,6 +59,8 @@ def write_catalogue(
     path, zero = Path(path), to_seconds(origin)
     format = format or format_of(path)
     check_outputs([path], force=force)
+    if format != "csv":  # the CSV stays as tagged, so that the review can go on
+        catalogue = with_verdicts(catalogue, path)
     with staging(path.parent) as stage:
         target = stage / path.name
         if format == "csv":

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..errors import AmbiseisError
 from ..notices import collecting, warn
 from ..records.grid import GridChannel
 from ..records.index import Inputs
@@ -73,6 +74,9 @@ class CleanVertical(GridChannel):
         self._chunk = functools.lru_cache(8)(self._predict)
         self._lock = threading.Lock()
         self._warn(record)
+
+    def shifted(self, samples: int) -> GridChannel:
+        raise AmbiseisError("Take a part of the record first, and clean that.")
 
     def read_into(self, row: np.ndarray, first: int) -> None:
         self._raw.read_into(row, first)

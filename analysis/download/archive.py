@@ -151,7 +151,7 @@ def _keep(parts: list[Any], path: Path, read: Callable[[bytes], Any]) -> Path | 
         parts += [read(path.read_bytes())] if path.exists() else []
     except ValueError:
         require(False, f"{path} is in the way. Move it, and fetch again.")
-    whole = sum(parts[1:], parts[0])
+    whole: Any = sum(parts[1:], parts[0])
     if read is _events:
         whole.events = list({str(event.resource_id): event for event in reversed(whole)}.values())
     else:

@@ -56,11 +56,10 @@ class Centre:
         self.name, self._secrets = provider, [secret for secret in (password, user) if secret]
         try:
             with warnings.catch_warnings(action="ignore"):
-                self._client: Any = _Client(
-                    provider, user=user or None, password=password or None,
-                    eida_token=token,
-                    _discover_services=bool(token), force_redirect=False,
-                )  # fmt: skip
+                login: dict[str, Any] = {"user": user or None, "password": password or None}
+                # A token's exchange needs the server's description of itself. Nothing else does.
+                login |= {"eida_token": token, "_discover_services": bool(token)}
+                self._client: Any = _Client(provider, **login)
         except (header.FDSNException, ValueError, OSError):
             cause = "did not take the token" if token else "is not a data centre's address"
             raise AmbiseisError(f"{provider} {cause}. Check it.") from None

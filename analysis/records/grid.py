@@ -1,8 +1,9 @@
 """One channel's runs, laid on a record's sample grid."""
 
+import copy
 import math
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +34,20 @@ class GridChannel:
 
     def covered(self) -> list[tuple[int, int]]:
         return [(placed.first, placed.stop) for placed in self.placed]
+
+    def shifted(self, samples: int) -> "GridChannel":
+        """The same data on a grid whose sample 0 is this one's sample `samples`."""
+        moved = copy.copy(self)
+        moved.placed = [
+            replace(
+                one,
+                positions=one.positions - samples,
+                first=one.first - samples,
+                stop=one.stop - samples,
+            )
+            for one in self.placed
+        ]
+        return moved
 
     def read_into(self, row: np.ndarray, first: int) -> None:
         """Fill `row` from grid sample `first`, with NaN where there is no data."""

@@ -31,14 +31,16 @@ def open_record(inputs: Inputs, **options: Unpack[RecordOptions]) -> Record:
     The options, listed in `RecordOptions`, override the site, which overrides the inventory,
     which overrides the files' headers.
     """
-    known, metadata, limits = gather(options)
+    known = gather(options)  # bad options are refused before the long work of indexing
     with collecting() as notes:
         index = build_index(inputs)
         index.warn_of_files()
-        record = open_station(
-            index, index.station_named(known.station or None), known, metadata, limits
-        )
+        record = open_indexed(index, *known)
     return replace(record, notes=tuple(notes))
+
+
+def open_indexed(index: Index, site: Site, inventory: Any, limits: spans.Span) -> Record:
+    return open_station(index, index.station_named(site.station or None), site, inventory, limits)
 
 
 def as_record(records: Record | Inputs) -> Record:

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from ..errors import listing
+from ..errors import listing, require
 from ..notices import warn
 from ..station.sensors import Sensors
 from ..station.site import Site
@@ -85,6 +85,19 @@ class Record:
         valid = ~np.isnan(data)
         data[~valid] = 0
         return Window(self.roles, self.start + first / self.rate_hz, self.rate_hz, data, valid)
+
+    def between(self, start: TimeLike, end: TimeLike) -> "Record":
+        """The same record with a shorter span."""
+        first = max(self.sample_at(to_seconds(start)), 0)
+        count = min(self.sample_at(to_seconds(end)), self.count) - first
+        require(
+            count > 1,
+            f"The record runs from {iso(self.start)} to {iso(self.end)}. Stay within that.",
+        )
+        channels = {role: channel.shifted(first) for role, channel in self.channels.items()}
+        return replace(
+            self, start=self.start + first / self.rate_hz, count=count, channels=channels
+        )
 
     def sample_at(self, time: float) -> int:
         """The first sample at or after `time`."""

@@ -10,6 +10,7 @@ from ..catalogue import raven
 from ..catalogue import table as events_csv
 from ..catalogue.events import LABELS, Catalogue, parse_track
 from ..catalogue.files import read_catalogue
+from ..catalogue.verdicts import verdicts_path
 from ..errors import AmbiseisError, require
 from ..files.tables import column_name, read_table
 from ..notices import warn
@@ -116,6 +117,8 @@ def as_series(times: np.ndarray, values: np.ndarray, name: str) -> Series:
 
 
 def _read(path: Path) -> Columns:
+    if verdicts_path(path).exists():
+        return columns_of(read_catalogue(path))
     aliases = events_csv.ALIASES | raven.ALIASES
     only = (*_USED, *raven.NEEDED)
     table = read_table(path, events_csv.NEEDED, raven.NEEDED, aliases=aliases, only=only)

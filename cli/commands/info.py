@@ -1,11 +1,9 @@
 """`ambiseis info`"""
 
-import os
-import shlex
-import subprocess
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
+from ...analysis.files.shell import shell_line
 from ...analysis.times import spell_duration
 from ..options import EVERYTHING, Inputs, Json, RecordOptions
 from ..terminal import report, table
@@ -66,12 +64,10 @@ def _station(station: "StationSummary") -> str:
 
 def _command_to_try(inputs: tuple[str, ...], records: RecordOptions, found: "Description") -> str:
     best = max(found.stations, key=lambda station: (not station.problem, len(station.channels)))
-    options = {name: value for name, value in vars(records).items() if value is not None}
     if len(found.stations) > 1:
-        options["station"] = best.station
-    if found.inventories and "responses" in best.missing:
-        options.setdefault("inventory", max(found.inventories, key=lambda p: p.stat().st_size))
-    words = ["ambiseis", "render", *inputs]
-    words += [word for name, value in options.items() for word in (f"--{name}", str(value))]
-    words += ["-o", f"{best.station}.ambix.wav"]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+        records = replace(records, station=best.station)
+    if found.inventories and "responses" in best.missing and not records.inventory:
+        records = replace(records, inventory=max(found.inventories, key=lambda p: p.stat().st_size))
+    return shell_line(
+        ["ambiseis", "render", *inputs, *records.words(), "-o", f"{best.station}.ambix.wav"]
+    )

@@ -1,12 +1,8 @@
 """The unit of most of the work: one station-day."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from ...analysis.cleaning.clean import Cleaning, clean
-from ...analysis.cleaning.periods import measure, require_channels
-from ...analysis.cleaning.settings import CleanSettings
-from ...analysis.cleaning.spectra import DaySpectra
 from ...analysis.detect.settings import TagSettings
 from ...analysis.detect.spectrogram import Columns, SpectrogramPlan
 from ...analysis.detect.tagging import Findings, Search, scan_tiles
@@ -26,9 +22,8 @@ class Day:
     noise: NoiseSummary
     scale: tuple[float, int]
     """The rate and the spectral resolution. Only days alike in both can be added up."""
-    spectra: list[DaySpectra] = field(default_factory=list)
     cleaning: Cleaning | None = None
-    damaged: list[Any] = field(default_factory=list)
+    damaged: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,9 +49,7 @@ class DayUnit(Unit[Day]):
         scale = (record.rate_hz, window_and_segment(record)[1])
         day = Day(steps, findings, columns, summarize_noise(record), scale)
         with steps.trying("cleaning"):
-            require_channels(record)
-            day.spectra = [one for one in measure(record, CleanSettings()) if one.day == self.day]
             folder = self.folder / CLEANED if self.write_clean else None
-            day.cleaning = clean(record, folder, spectra=day.spectra, force=True)
+            day.cleaning = clean(record, folder, force=True)
         day.damaged = sorted(map(str, record.holed_files))
         return day

@@ -95,7 +95,8 @@ def scaling(folder: Path, project: Path) -> None:
     one = timed("one station, one day", *station, "-o", folder / "day", "--end", "2024-03-02")
     ten = timed("one station, ten days", *station, "-o", folder / "days")
     print(
-        f"{ten.seconds / one.seconds:.1f}× the time, {ten.megabytes / one.megabytes:.2f}× the memory"
+        f"{ten.seconds / one.seconds:.1f}× the time, "
+        f"{ten.megabytes / one.megabytes:.2f}× the memory"
     )
 
 
@@ -112,9 +113,8 @@ def indexing(folder: Path, _: Path) -> None:
         trace.stats.starttime = obspy.UTCDateTime(2024, 1, 1) + 100 * number
         trace.write(folder / "many" / f"{number}.mseed", reclen=512)
     for which in ("first", "second"):
-        print(
-            f"info on 30,000 files, {which} time: {measure((*AMBISEIS, 'info', folder / 'many')).seconds:.1f} s"
-        )
+        cost = measure((*AMBISEIS, "info", folder / "many"))
+        print(f"info on 30,000 files, {which} time: {cost.seconds:.1f} s")
 
 
 PARTS = {part.__name__: part for part in (workers, killed, scaling, station_day, indexing)}

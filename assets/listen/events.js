@@ -1,0 +1,135 @@
+// The catalogue: filtered, sorted, listed and judged. Labels and notes are only ever text.
+
+import { $, post } from "./api.js";
+import { plain, stamp } from "./words.js";
+
+const FIELDS = ["id", "start", "end", "tagged", "kind", "score", "low_hz", "high_hz", "bearing", "verdict", "relabel", "note", "drawn"];
+const ROW_PX = 30;
+const TALLEST_PX = 8e6; // browsers refuse much taller elements
+const ORDERS = {
+  time: (a, b) => a.start - b.start,
+  best: (a, b) => (b.score ?? -1) - (a.score ?? -1),
+  worst: (a, b) => (a.score ?? 2) - (b.score ?? 2),
+  bearing: (a, b) => (a.bearing ?? 999) - (b.bearing ?? 999),
+};
+
+function unpack(row) {
+  const event = Object.fromEntries(FIELDS.map((name, at) => [name, row[at]]));
+  return Object.assign(event, { label: event.relabel || event.tagged });
+}
+
+export class Events extends EventTarget {
+  constructor(view, rows, picked) {
+    super();
+    Object.assign(this, { view, picked, all: rows.map(unpack), history: [] });
+    this.current = this.all.find((event) => event.id === view.event);
+    $("list").addEventListener("scroll", () => this.#list());
+    new ResizeObserver(() => this.#list()).observe($("list"));
+    this.refresh();
+  }
+
+  colour(event) {
+    const colours = this.view.station.labelColours;
+    return Object.hasOwn(colours, event.label) ? colours[event.label] : "#7fe0c0";
+  }
+
+  between = (from, to) => this.shown.filter((event) => event.end >= from && event.start <= to);
+
+  neighbour(step) {
+    const at = this.shown.indexOf(this.current);
+    if (at >= 0) return this.shown[at + step];
+    return (this.view.sort === "time" && this.shown.find((event) => event.start >= this.view.from)) || this.shown[0];
+  }
+
+  choose(event) {
+    this.current = event;
+    this.view.set({ event: event?.id ?? "" });
+    const [at, list] = [this.shown.indexOf(event), $("list")];
+    const first = list.scrollTop / this.#scrollPerRow();
+    if (at >= 0 && (at < first || at + 1 > first + list.clientHeight / ROW_PX)) {
+      list.scrollTop = (at - list.clientHeight / ROW_PX / 2) * this.#scrollPerRow();
+    }
+    this.#list();
+  }
+
+  async judge(event, changes, { remember = true } = {}) {
+    const before = { verdict: event.verdict, label: event.relabel, note: event.note };
+    Object.assign(event, unpack(await post("verdict", { id: event.id, ...before, ...changes })));
+    if (remember) this.history.push([event, before]);
+    this.refresh();
+  }
+
+  async draw(box) {
+    const event = unpack(await post("box", box));
+    this.all.push(event);
+    this.history.push([event, { verdict: "" }]);
+    this.refresh();
+    this.choose(event);
+  }
+
+  async undo() {
+    const [event, before] = this.history.at(-1);
+    await this.judge(event, before, { remember: false });
+    this.history.pop();
+    this.choose(event.drawn && !event.verdict ? undefined : event);
+    return this.current;
+  }
+
+  refresh() {
+    const { label, score, sort, station } = this.view;
+    const living = this.all.filter((event) => event.verdict || !event.drawn);
+    const counts = new Map();
+    for (const event of living) counts.set(event.label, (counts.get(event.label) ?? 0) + 1);
+    const options = [...counts].sort().map(([name, count]) => new Option(`${plain(name)} (${count})`, name));
+    $("label").replaceChildren(new Option("all labels", ""), ...options);
+    $("label").value = counts.has(label) ? label : "";
+    $("labels").replaceChildren(...[...new Set([...counts.keys(), ...Object.keys(station.labelColours)])].map((name) => new Option(name)));
+    const wanted = $("label").value;
+    this.shown = living.filter((event) => (!wanted || event.label === wanted) && (event.score ?? 1) >= Number(score));
+    this.shown.sort(ORDERS.time).sort(Object.hasOwn(ORDERS, sort) ? ORDERS[sort] : ORDERS.time);
+    $("tally").textContent = this.#tally(living.length);
+    this.#list();
+    this.dispatchEvent(new Event("change"));
+  }
+
+  #tally(total) {
+    if (!this.view.station.catalogue) return "No catalogue. Make one with “ambiseis tag”, and start this page with --events.";
+    if (!total) return "No events at this station. Drag a box and press B to add one.";
+    if (!this.shown.length) return "No event passes these filters.";
+    const count = (verdict) => this.shown.filter((event) => event.verdict === verdict).length;
+    return `${this.shown.length} events: ${count("accepted")} accepted, ${count("rejected")} rejected`;
+  }
+
+  #scrollPerRow() {
+    const [rows, height] = [this.shown.length, $("list").clientHeight];
+    return rows * ROW_PX > TALLEST_PX ? (TALLEST_PX - height) / (rows - height / ROW_PX) : ROW_PX;
+  }
+
+  // Only the rows in sight exist, so a deployment's million events scroll like ten.
+  #list() {
+    const list = $("list");
+    const first = list.scrollTop / this.#scrollPerRow();
+    const inSight = this.shown.slice(Math.floor(first), Math.ceil(first + list.clientHeight / ROW_PX));
+    $("rows").style.height = `${Math.min(this.shown.length * ROW_PX, TALLEST_PX)}px`;
+    $("rows").replaceChildren(...inSight.map((event, at) => this.#row(event, list.scrollTop + (at - (first % 1)) * ROW_PX)));
+    list.setAttribute("aria-activedescendant", inSight.includes(this.current) ? "current-event" : "");
+  }
+
+  #row(event, top) {
+    const mark = { accepted: "✓", rejected: "✗" }[event.verdict] ?? "";
+    const bearing = event.bearing === null ? "" : `${Math.round(event.bearing) % 360}°`;
+    const cells = ["", stamp(event.start), plain(event.label), event.score?.toFixed(2) ?? "", bearing, mark];
+    const row = Object.assign(document.createElement("div"), {
+      id: event === this.current ? "current-event" : "",
+      className: `event ${event.verdict}`,
+      role: "option",
+      ariaSelected: String(event === this.current),
+      title: [event.label, event.relabel ? "" : event.kind, event.verdict, event.note].filter(Boolean).join(" · "),
+      onclick: () => this.picked(event),
+    });
+    row.append(...cells.map((textContent) => Object.assign(document.createElement("span"), { textContent })));
+    row.firstChild.style.background = this.colour(event);
+    row.style.top = `${top}px`;
+    return row;
+  }
+}

@@ -1,0 +1,195 @@
+// Joins the parts, and gives every action a button and a key.
+
+import { $, complain, get, save, say, useStation } from "./api.js";
+import { Compass } from "./compass.js";
+import { Events } from "./events.js";
+import { Player } from "./player.js";
+import { Spectrogram } from "./spectrogram.js";
+import { View, address } from "./view.js";
+import { length, plain, short, stamp } from "./words.js";
+
+const LEAD_S = 10;
+const LONGEST_EVENT_S = 1800;
+const CHANNELS = { p: "pressure", up: "vertical", north: "north", east: "east" };
+const UNORIENTED = { north: "horizontal 1", east: "horizontal 2" };
+
+let view, events, player, compass;
+let judging = Promise.resolve();
+
+const attempt = (action) => async (...given) => {
+  try {
+    await action(...given);
+  } catch (error) {
+    complain(error);
+  }
+};
+
+// Verdicts take turns, so that keys pressed quickly each meet the event that they were meant for.
+const inTurn = (action) => () => (judging = judging.then(attempt(action)));
+
+function query() {
+  if (!view.selection) throw new Error("Nothing is selected. Click an event, or drag across the picture.");
+  const { selection: { start, end }, preset, speed, pitch } = view;
+  return { start, end, preset, speed, pitch };
+}
+
+const play = attempt(async () => {
+  if (!view.selection) view.set({ selection: { start: view.from, end: view.to } });
+  say("Rendering…");
+  await player.play(query());
+  say("");
+});
+
+function open(event, { travel = true } = {}) {
+  if (!event) return say("No more events that way.", { brief: true });
+  const middle = (event.start + event.end) / 2;
+  const half = Math.min(event.end - event.start, LONGEST_EVENT_S) / 2 + LEAD_S;
+  events.choose(event);
+  view.set({ selection: { start: middle - half, end: middle + half } });
+  if (travel) view.show(middle - 3 * half, middle + 3 * half);
+  play();
+}
+
+function current() {
+  if (!events.current) throw new Error("Choose an event first: click one, or press N.");
+  return events.current;
+}
+
+async function judge(verdict) {
+  const next = events.neighbour(1);
+  await events.judge(current(), { verdict });
+  if (next) open(next);
+}
+
+function ask(label, note) {
+  [$("new-label").value, $("new-note").value, $("noting").hidden, $("naming").returnValue] = [label, note ?? "", note === undefined, ""];
+  $("naming").showModal();
+  $("new-label").select();
+  return new Promise((answer) => $("naming").addEventListener("close", () => answer($("naming").returnValue), { once: true }));
+}
+
+function resize(time, pitch) {
+  if (!view.selection) return;
+  const [low, high] = view.station.band;
+  const { start, end, low_hz = low, high_hz = high } = view.selection;
+  const change = (time * (end - start)) / 8;
+  const band = { low_hz: Math.max(low_hz / 1.2 ** pitch, low), high_hz: Math.min(high_hz * 1.05 ** pitch, high) };
+  view.set({ selection: { start: start - change, end: end + change, ...(band.low_hz < band.high_hz ? band : { low_hz, high_hz }) } });
+}
+
+const actions = {
+  play: () => (player.playing ? player.stop() : play()),
+  next: inTurn(() => open(events.neighbour(1))),
+  previous: inTurn(() => open(events.neighbour(-1))),
+  accept: inTurn(() => judge("accepted")),
+  reject: inTurn(() => judge("rejected")),
+  relabel: inTurn(async () => {
+    const event = current();
+    if (await ask(event.label, event.note)) await events.judge(event, { verdict: "accepted", label: $("new-label").value, note: $("new-note").value });
+  }),
+  box: inTurn(async () => {
+    const [{ start, end }, [low, high]] = [query(), view.station.band];
+    const { low_hz = low, high_hz = high } = view.selection;
+    if (await ask(view.label || events.current?.label || "unknown")) await events.draw({ start, end, low_hz, high_hz, label: $("new-label").value });
+  }),
+  undo: inTurn(async () => {
+    if (!events.history.length) return say("Nothing to undo.", { brief: true });
+    const event = await events.undo();
+    if (event) open(event);
+  }),
+  select() {
+    const [from, to] = view.goal;
+    events.choose(undefined);
+    view.set({ selection: { start: from + (to - from) / 3, end: to - (to - from) / 3 } });
+  },
+  "zoom-in": () => view.zoom(0.4),
+  "zoom-out": () => view.zoom(2.5),
+  whole: () => view.show(view.station.start, view.station.end),
+  help: () => $("keys").showModal(),
+  download: () => save("download", { ...query(), download: $("format").value }),
+  async copy() {
+    const { command } = await get("command", { ...query(), download: $("format").value });
+    Object.assign($("command"), { value: command, hidden: false });
+    await navigator.clipboard.writeText(command).then(() => say("Copied.", { brief: true }), () => $("command").select());
+  },
+};
+
+const KEYS = {
+  " ": actions.play, n: actions.next, p: actions.previous, ArrowDown: actions.next, ArrowUp: actions.previous,
+  a: actions.accept, r: actions.reject, l: actions.relabel, b: actions.box, u: actions.undo, s: actions.select,
+  "+": actions["zoom-in"], "=": actions["zoom-in"], "-": actions["zoom-out"], 0: actions.whole, "?": actions.help,
+  ArrowLeft: () => view.move(-0.25), ArrowRight: () => view.move(0.25), "[": () => compass.turn(-1), "]": () => compass.turn(1),
+};
+const RESIZES = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };
+
+function pressed(key) {
+  const typing = key.target.matches("input, select") || (key.key === " " && key.target.matches("button"));
+  if (typing || key.defaultPrevented || key.metaKey || (key.ctrlKey && !key.altKey) || document.querySelector("dialog[open]")) return;
+  const action = key.shiftKey && RESIZES[key.key] ? () => resize(...RESIZES[key.key]) : (KEYS[key.key] ?? KEYS[key.key.toLowerCase()]);
+  if (!action) return;
+  key.preventDefault();
+  attempt(action)();
+}
+
+function describe() {
+  const { selection } = view;
+  $("play").textContent = player.playing ? "Stop" : "Play";
+  if (!selection) return;
+  const parts = [events.current && plain(events.current.label), `${stamp(selection.start)} UTC`, length(selection.end - selection.start)];
+  if (player.playing) parts.push(`heard at ×${short((player.facts.end - player.facts.start) / player.buffer.duration)}`);
+  $("selected").textContent = parts.filter(Boolean).join(" · ");
+}
+
+function bindControls(station) {
+  const fill = (id, names, text = (name) => name) => $(id).append(...names.map((name) => new Option(text(name), name)));
+  fill("station", station.stations);
+  fill("channel", station.channels, (name) => (!station.oriented && UNORIENTED[name]) || CHANNELS[name]);
+  fill("preset", station.presets);
+  fill("format", station.downloads);
+  $("station").value = station.name;
+  $("station").onchange = () => { location.hash = new URLSearchParams({ station: $("station").value }); };
+  $("colour").disabled = !station.channels.includes("east");
+  for (const name of ["channel", "colour", "preset", "speed", "pitch", "label", "score", "sort"]) {
+    $(name).value = view[name];
+    $(name).onchange = () => {
+      view.set({ [name]: $(name).value });
+      if (["label", "score", "sort"].includes(name)) events.refresh();
+      if (["preset", "speed", "pitch"].includes(name) && view.selection) play();
+    };
+  }
+  for (const [name, action] of Object.entries(actions)) $(name)?.addEventListener("click", attempt(action));
+  for (const control of $("review").querySelectorAll("button, select, input")) control.disabled = !station.catalogue;
+  $("export").onchange = attempt(() => save(`export/${$("export").value}`).finally(() => { $("export").value = ""; }));
+  addEventListener("keydown", pressed);
+  addEventListener("hashchange", () => location.reload());
+}
+
+async function watchProgress() {
+  const { done } = await get("progress");
+  $("progress").textContent = done < 1 ? `Computing the spectrogram: ${Math.floor(100 * done)}%` : "";
+  if (done < 1) setTimeout(attempt(watchProgress), 1000);
+}
+
+async function start() {
+  useStation(address().get("station") ?? "");
+  const station = await get("station").catch(() => (useStation(""), get("station")));
+  document.title = `${station.name} · ambiseis`;
+  view = new View(station);
+  player = new Player();
+  events = new Events(view, await get("events"), (event) => open(event));
+  compass = new Compass($("compass"), view, player);
+  new Spectrogram($("spectrogram"), view, events, player, {
+    picked: (event) => open(event, { travel: view.to - view.from > 3600 }),
+    dragged() {
+      events.choose(undefined);
+      play();
+    },
+  });
+  bindControls(station);
+  for (const source of [view, player]) source.addEventListener("change", describe);
+  describe();
+  say("");
+  await watchProgress();
+}
+
+attempt(start)();

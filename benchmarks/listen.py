@@ -1,0 +1,74 @@
+"""The listening page on 30 days at 250 Hz, once cached: zooms, clicks and the server's memory."""
+
+import json
+import os
+import shutil
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+from urllib.request import urlopen
+
+import psutil
+from ambiseis.analysis import Catalogue, Event, write_catalogue
+from ambiseis.analysis.times import to_seconds
+from harness import station_days
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from browser import chromium, drawn, listening
+
+DAYS = 30
+START = to_seconds("2019-01-01")
+# Timed in the page, from the input to the frame that shows its result.
+TIMED = """async ([act, done]) => {
+  const began = performance.now(), frame = () => new Promise(requestAnimationFrame);
+  await eval(act);
+  do await frame(); while (!eval(done));
+  return performance.now() - began;
+}"""
+ZOOM = ["document.getElementById('zoom-in').click()", "spectrogram.ariaBusy === 'false'"]
+CLICK = ["document.querySelectorAll('.event')[{}].click()", "play.textContent === 'Stop'"]
+
+
+def show(what: str, times_ms: list[float], probe_ms: float) -> None:
+    middle = statistics.median(times_ms)
+    print(
+        f"{what:28} median {middle:4.0f} ms, worst {max(times_ms):4.0f} ms, "
+        f"{middle / probe_ms:5.1f} bare requests"
+    )
+
+
+with tempfile.TemporaryDirectory() as name:
+    folder, os.environ["AMBISEIS_CACHE"] = Path(name), name
+    calls = (START + at for at in range(100, DAYS * 86_400, 60))
+    events = Catalogue(Event(start=at, end=at + 1, label="fin_whale") for at in calls)
+    write_catalogue(events, folder / "events.csv")
+    with (
+        listening(station_days(folder, DAYS), "--events", folder / "events.csv") as (
+            address,
+            server,
+        ),
+        chromium(shutil.which("chromium")) as browser,
+    ):
+        # With no glide, the time is that of the redrawing alone.
+        page = browser.new_page(viewport={"width": 1400, "height": 800}, reduced_motion="reduce")
+        began, peak = time.perf_counter(), 0
+        page.goto(address)
+        drawn(page)
+        print(f"first view after {time.perf_counter() - began:.1f} s")
+        page.goto("about:blank")
+        while json.load(urlopen(f"{address}api/progress"))["done"] < 1:
+            peak = max(peak, psutil.Process(server.pid).memory_info().rss)
+            time.sleep(0.5)
+        print(f"cached after {time.perf_counter() - began:.0f} s")
+        for visit in ("first", "second"):
+            page.goto("about:blank")
+            page.goto(address)
+            drawn(page)
+            probe = page.evaluate(TIMED, ["fetch('/api/progress')", "true"])
+            show(f"zoom, {visit} visit", [page.evaluate(TIMED, ZOOM) for _ in range(13)], probe)
+        clicks = [page.evaluate(TIMED, [CLICK[0].format(row), CLICK[1]]) for row in range(12)]
+        show("click to sound", clicks, probe)
+        peak = max(peak, psutil.Process(server.pid).memory_info().rss)
+        print(f"the server took {peak / 1e6:.0f} MB")

@@ -1,0 +1,1 @@
+"""The listening page: its server, and what the server computes."""

@@ -1,0 +1,207 @@
+"""The page's routes. They serve this machine only, and take no path from a request."""
+
+import io
+import json
+import logging
+import socket
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from flask import Flask, Response, abort, request, send_file
+from waitress.server import create_server
+
+from ...analysis.catalogue.events import LABELS
+from ...analysis.catalogue.files import write_catalogue
+from ...analysis.errors import AmbiseisError, require
+from ...analysis.files.settings import build
+from ...analysis.files.shell import shell_line
+from ...assets import FOLDER
+from ..figures.style import label_colour
+from .columns import PLANES
+from .library import Library, Station
+from .painting import BEARING_COLOURS, paint
+from .pyramid import BASE_S, COARSEST, COLUMNS, FINEST
+from .review import Box, Judgement, Review
+from .selection import DOWNLOADS, PRESETS, Selection, ear_filters
+
+EXPORTS = {"csv": ".csv", "raven": ".txt", "audacity": ".labels.txt", "quakeml": ".xml"}
+_HOSTS = ("127.0.0.1", "localhost", "::1")
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "no-referrer",
+}
+
+
+def serve(library: Library, port: int, ready: Callable[[str], None]) -> None:
+    """Serve until interrupted. Port 0 is any free one."""
+    require(0 <= port <= 65535, "--port must lie between 0 and 65535.")
+    try:
+        listening = socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        raise AmbiseisError(
+            f"Port {port} cannot be used: {error.strerror}. Give another --port."
+        ) from None
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    server = create_server(make_app(library), sockets=[listening], threads=4)
+    ready(f"http://127.0.0.1:{listening.getsockname()[1]}/")
+    try:
+        server.run()
+    finally:
+        library.close()
+
+
+def make_app(library: Library) -> Flask:
+    app = Flask(__name__, static_folder=FOLDER / "listen", static_url_path="/page")
+    app.config["MAX_CONTENT_LENGTH"] = 1 << 16
+    app.before_request(_refuse_strangers)
+    app.register_error_handler(AmbiseisError, lambda error: ({"error": str(error)}, 400))
+
+    @app.after_request
+    def _protect(response: Response) -> Response:
+        response.headers.update(_HEADERS)
+        if request.path.endswith(".js") and response.status_code == 200:
+            response.mimetype = "text/javascript"  # Windows may have another in its registry
+        return response
+
+    app.add_url_rule("/", "page", lambda: app.send_static_file("index.html"))
+    _add_pictures(app, library)
+    _add_sounds(app, library)
+    _add_review(app, library)
+    return app
+
+
+def _refuse_strangers() -> None:
+    """A page from elsewhere, or a name that was pointed at this machine, gets nothing."""
+    host = request.headers.get("Host", "")
+    try:
+        ours = urlsplit(f"//{host}").hostname in _HOSTS and "@" not in host
+    except ValueError:
+        ours = False
+    if not ours or request.headers.get("Origin", f"http://{host}") != f"http://{host}":
+        abort(403)
+    if request.path != "/" and request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
+        abort(403)
+
+
+def _station(library: Library) -> Station:
+    return library.station(request.args.get("station") or library.names[0])
+
+
+def _add_pictures(app: Flask, library: Library) -> None:
+    @app.get("/api/station")
+    def _describe() -> dict[str, Any]:
+        station = _station(library)
+        library.attend_to(station)
+        record, pyramid = station.record, station.pyramid
+        return {
+            "name": request.args.get("station") or library.names[0],
+            "stations": library.names,
+            "start": record.start,
+            "end": record.end,
+            "rate": record.rate_hz,
+            "band": [pyramid.columns.low_hz, pyramid.columns.high_hz],
+            "channels": [
+                name for name, has in zip(PLANES, pyramid.columns.present, strict=False) if has
+            ],
+            "oriented": record.sensors.oriented,
+            "tiles": {
+                "key": pyramid.key,
+                "origin": pyramid.origin,
+                "seconds": BASE_S,
+                "columns": COLUMNS,
+                "finest": FINEST,
+                "coarsest": COARSEST,
+            },
+            "bearingColours": BEARING_COLOURS.tolist(),
+            "labelColours": {label: label_colour(label) for label in LABELS},
+            "presets": PRESETS,
+            "downloads": list(DOWNLOADS),
+            "catalogue": library.review and library.review.path.name,
+        }
+
+    @app.get("/api/progress")
+    def _progress() -> dict[str, float]:
+        return {"done": _station(library).pyramid.progress}
+
+    @app.get("/api/tile/<int(signed=True):level>/<int:number>")
+    def _tile(level: int, number: int) -> Response:
+        station, channel = _station(library), request.args.get("channel", "p")
+        span_s = station.record.end - station.pyramid.origin
+        if (
+            channel not in PLANES[:4]
+            or not FINEST <= level <= COARSEST
+            or number > span_s / (BASE_S * 2.0**level)
+        ):
+            abort(404)
+        tile = station.pyramid.tile(level, number)
+        picture, final = paint(tile, channel, by_bearing=request.args.get("colour") == "bearing")
+        return Response(
+            picture,
+            mimetype="image/png",
+            headers={"X-Final": str(int(final)), "Cache-Control": "no-store"},
+        )
+
+
+def _add_sounds(app: Flask, library: Library) -> None:
+    def selection() -> Selection:
+        given = {name: value for name, value in request.args.items() if value and name != "station"}
+        return build(Selection, given, source="The selection")
+
+    @app.get("/api/sound")
+    def _sound() -> Response:
+        samples, facts = selection().sound(_station(library).record)
+        return Response(
+            samples, mimetype="application/octet-stream", headers={"X-Sound": json.dumps(facts)}
+        )
+
+    @app.get("/api/download")
+    def _download() -> Response:
+        with tempfile.TemporaryDirectory() as folder:
+            return _attachment(selection().write(_station(library).record, Path(folder)))
+
+    @app.get("/api/command")
+    def _command() -> dict[str, str]:
+        station = _station(library)
+        return {"command": shell_line(selection().command(station.record, station.words))}
+
+    app.add_url_rule("/api/ears", "ears", lambda: ear_filters(48_000))
+
+
+def _add_review(app: Flask, library: Library) -> None:
+    def review() -> Review:
+        if library.review is None:
+            raise AmbiseisError("There is no catalogue to review. Start the page with --events.")
+        return library.review
+
+    @app.get("/api/events")
+    def _events() -> list[list[Any]]:
+        return library.review.rows(_station(library).record.station) if library.review else []
+
+    @app.post("/api/verdict")
+    def _verdict() -> list[Any]:
+        return review().judge(build(Judgement, request.get_json(), source="The verdict"))
+
+    @app.post("/api/box")
+    def _box() -> list[Any]:
+        box = build(Box, request.get_json(), source="The box")
+        return review().draw(box, _station(library).record.station)
+
+    @app.get("/api/export/<kind>")
+    def _export(kind: str) -> Response:
+        if kind not in EXPORTS:
+            abort(404)
+        record = _station(library).record
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, f"reviewed{EXPORTS[kind]}")
+            events = review().catalogue().select(station=record.station)
+            write_catalogue(events, path, origin=record.recording_start)
+            return _attachment(path)
+
+
+def _attachment(path: Path) -> Response:
+    return send_file(io.BytesIO(path.read_bytes()), as_attachment=True, download_name=path.name)
