@@ -56,6 +56,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (AmbiseisError, CycloptsError) as error:
         terminal.fail(str(error))
         return 2
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, SystemError) as error:
+        # Compiled code wraps an interruption in a SystemError.
+        if not isinstance(error.__cause__ or error, KeyboardInterrupt):
+            raise
         terminal.fail("Interrupted.")
         return 130

@@ -43,7 +43,8 @@ class Centre:
                 user or unquote(url.username or ""),
                 password or unquote(url.password or ""),
             )
-            provider = f"{url.scheme}://{url.netloc.rpartition('@')[2]}{re.sub('/fdsnws.*|/$', '', url.path)}"
+            host, path = url.netloc.rpartition("@")[2], re.sub("/fdsnws.*|/$", "", url.path)
+            provider = f"{url.scheme}://{host}{path}"
         else:
             known = provider.upper() in header.URL_MAPPINGS
             require(

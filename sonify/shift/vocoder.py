@@ -100,7 +100,8 @@ class Vocoder:
         pooled, loudest = _pool(total, which[1:], owners)
         peaks = _uphill(pooled)
         bins = np.arange(pooled.shape[1])
-        chosen = spectra[:, np.take_along_axis(loudest, peaks, axis=1), bins]
+        cells = peaks + len(bins) * np.arange(len(peaks))[:, None]  # of each bin's peak, flattened
+        chosen = spectra.reshape(len(spectra), -1).take(loudest.take(cells) * len(bins) + bins, 1)
 
         frame, peak = np.nonzero(peaks == bins)
         taken, now = loudest[frame, peak], chosen[:, frame, peak]
@@ -119,7 +120,7 @@ class Vocoder:
         def spread(values: np.ndarray) -> np.ndarray:
             table = np.zeros(peaks.shape, values.dtype)
             table[frame, peak] = values
-            return np.take_along_axis(table, peaks, axis=1)
+            return table.take(cells)
 
         targets = None
         if self._moves_peaks:
@@ -166,7 +167,9 @@ class Vocoder:
                     turns += angles[peaks]
                 turns[onsets] = 0
                 angles = turns
-            np.remainder(batch.turns, 2 * np.pi, out=batch.turns)
+            np.subtract(
+                batch.turns, 2 * np.pi * np.rint(batch.turns / (2 * np.pi)), out=batch.turns
+            )
             yield batch
 
     def _synthesize(self, batch: Frames) -> np.ndarray:
