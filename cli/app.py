@@ -5,32 +5,42 @@ import threading
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from cyclopts import App, CycloptsError, Parameter
+from cyclopts import App, CycloptsError, Group, Parameter
 
 from ..analysis.errors import AmbiseisError
 from . import terminal
 
 COMMANDS = {
-    "demo": "Try everything on built-in data, with no download.",
-    "info": "Describe records: stations, channels, gaps and what is missing.",
-    "render": "Turn records into sound that keeps its direction.",
-    "convert": "Write a rendering for headphones, speakers, a DAW or the web.",
-    "tag": "Find whales, ships, earthquakes and other events, with bearings.",
-    "locate": "Locate earthquakes from picks, and measure their magnitudes.",
-    "clock": "Measure clock drift from noise correlations.",
-    "noise": "Measure noise levels and completeness, and find faults.",
-    "scene": "Film the sound's energy in three dimensions.",
-    "play": "Play a rendering live, on headphones or speakers.",
-    "show": "Run an installation, unattended.",
-    "position": "Place the station on the seafloor from acoustic ranging.",
-    "clean": "Remove tilt and compliance noise from the vertical.",
-    "orient": "Find which way the seismometer faces, from known earthquakes.",
-    "stats": "Measure a catalogue's rhythms: songs, tides, seasons and bearings.",
-    "dispersion": "Image, model and invert surface-wave dispersion.",
-    "fetch": "Download a station from a data centre.",
-    "run": "Take a whole deployment through the pipeline.",
-    "listen": "See, hear and review records in a browser.",
-    "simulate": "Write records with known truth from a scenario.",
+    "Start here": {
+        "demo": "Try everything on built-in data, with no download.",
+        "info": "Describe records: stations, channels, gaps and what is missing.",
+        "render": "Turn records into sound that keeps its direction.",
+        "tag": "Find whales, ships, earthquakes and other events, with bearings.",
+        "listen": "See, hear and review records in a browser.",
+        "run": "Take a whole deployment through the pipeline.",
+    },
+    "Sound and picture": {
+        "convert": "Write a rendering for headphones, speakers, a DAW or the web.",
+        "scene": "Film the sound's energy in three dimensions.",
+        "play": "Play a rendering live, on headphones or speakers.",
+        "show": "Run an installation, unattended.",
+    },
+    "Correct the station": {
+        "noise": "Measure noise levels and completeness, and find faults.",
+        "orient": "Find which way the seismometer faces, from known earthquakes.",
+        "clock": "Measure clock drift from noise correlations.",
+        "clean": "Remove tilt and compliance noise from the vertical.",
+        "position": "Place the station on the seafloor from acoustic ranging.",
+    },
+    "Further analysis": {
+        "stats": "Measure a catalogue's rhythms: songs, tides, seasons and bearings.",
+        "locate": "Locate earthquakes from picks, and measure their magnitudes.",
+        "dispersion": "Image, model and invert surface-wave dispersion.",
+    },
+    "Get records": {
+        "fetch": "Download a station from a data centre.",
+        "simulate": "Write records with known truth from a scenario.",
+    },
 }
 
 app = App(
@@ -41,8 +51,11 @@ app = App(
     suppress_keyboard_interrupt=False,
     result_action="return_value",
 )
-for position, (name, summary) in enumerate(COMMANDS.items()):
-    app.command(f"{__package__}.commands.{name}:{name}", name=name, help=summary, sort_key=position)
+for rank, (title, commands) in enumerate(COMMANDS.items()):
+    group = Group(title, sort_key=rank)
+    for position, (name, summary) in enumerate(commands.items()):
+        target = f"{__package__}.commands.{name}:{name}"
+        app.command(target, name=name, help=summary, group=group, sort_key=(rank, position))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 Inputs = Annotated[
     str, Parameter(name="INPUT", help="Files, folders (searched downward) or globs.")
 ]
+Flag = Annotated[bool, Parameter(show_default=False)]
 Force = Annotated[bool, Parameter(help="Replace outputs that exist.", show_default=False)]
 Json = Annotated[bool, Parameter(help="Print the result as JSON.", show_default=False)]
 Workers = Annotated[

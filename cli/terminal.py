@@ -49,8 +49,16 @@ def attached() -> Generator[None]:
 
 
 class _Warnings(logging.Handler):
+    """Says each thing once, however many stations or days it holds for."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        _stderr.print(Text.assemble(("warning: ", "yellow"), record.getMessage()))
+        if (text := record.getMessage()) not in self._said:
+            self._said.add(text)
+            _stderr.print(Text.assemble(("warning: ", "yellow"), text))
 
 
 @contextmanager

@@ -181,7 +181,7 @@ class Problem:
             len(used) + len(self._bearings) >= needed and (stations >= 3 or self._bearings),
             f"{len(used)} usable picks at {stations} stations within {self.model.far_km:g} km "
             f"cannot place it: that takes {needed} picks, at 3 stations or with a bearing. "
-            "Add picks, or give --depth or --keep-hypocentre.",
+            "Add picks, or give --source-depth-km or --keep-hypocentre.",
         )
 
 

@@ -64,8 +64,13 @@ def locate(
 
     Without `stations`, a STATION0.HYP beside the picks is used, or else the inventory.
     """
-    require(depth_km is None or -9 <= depth_km <= DEEPEST_KM, "--depth must be -9 to 700 km.")
-    require(depth_km is None or not keep_hypocentre, "Give --depth or --keep-hypocentre, not both.")
+    require(
+        depth_km is None or -9 <= depth_km <= DEEPEST_KM, "--source-depth-km must be -9 to 700 km."
+    )
+    require(
+        depth_km is None or not keep_hypocentre,
+        "Give --source-depth-km or --keep-hypocentre, not both.",
+    )
     require(math.isfinite(pn_correction), "--pn-correction must be a number.")
     events = read_events(Path(picks))
     source = Path(stations or _station_file(Path(picks), inventory))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from cyclopts import Parameter
 
 from ..array_options import FROM_HEADERS, ArrayOptions
-from ..options import OUTPUT, Force, Inputs, Json
+from ..options import OUTPUT, Flag, Force, Inputs, Json
 from ..terminal import report, table
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ def image(
     method: Literal["beamforming", "phase-shift"] = "beamforming",
     band: tuple[float, float] | None = None,
     velocity: tuple[float, float] = (40.0, 2500.0),
-    stack: bool = False,
+    stack: Flag = False,
     locator: Literal["resort", "azimuth", "matched"] = "resort",
     locator_velocity: float | None = None,
     array: ArrayOptions = FROM_HEADERS,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from cyclopts import Parameter
 
 from ...analysis.errors import listing, require
-from ..options import OUTPUT, Force, Json, check_plot
+from ..options import OUTPUT, Flag, Force, Json, check_plot
 from ..terminal import report, table
 
 if TYPE_CHECKING:
@@ -21,13 +21,13 @@ def invert(
     layers: int = 3,
     event: str | None = None,
     band: tuple[float, float] | None = None,
-    keep_aliased: bool = False,
+    keep_aliased: Flag = False,
     thickness: tuple[float, float] | None = None,
     vs: tuple[float, float] | None = None,
     poisson: tuple[float, float] | None = None,
     density: float = 2000.0,
     bounds: Path | None = None,
-    increasing: bool = False,
+    increasing: Flag = False,
     tolerance: float = 0.5,
     searches: int = 8,
     generations: int = 100,
@@ -39,8 +39,7 @@ def invert(
     """Find the layered grounds whose dominant mode follows a dispersion curve.
 
     Args:
-        curve: A folder made by `dispersion image`, or a table of velocity_m_s by frequency_hz or
-            wavelength_m.
+        curve: `dispersion image`'s folder, or a table: velocity_m_s, frequency_hz or wavelength_m.
         output: The best layers. NAME.models.csv and NAME.fit.csv are written beside them.
         layers: How many, counting the half-space.
         event: The events to fit, as in 3,7. By default the median of all.

@@ -30,8 +30,7 @@ def model(
     """Compute the Rayleigh modes of a layered ground, and which one dominates.
 
     Args:
-        layers: A table of thickness_m, vp_m_s, vs_m_s and density_kg_m3, the half-space last. Or
-            a built-in ground: spring or autumn.
+        layers: spring, autumn, or a table of thickness_m, vp_m_s, vs_m_s and density_kg_m3.
         output: The table of modes to write.
         frequencies: In hertz, as in 20,40,60.
         band: LOW HIGH in hertz, instead. By default 5 100.

@@ -4,12 +4,10 @@ import webbrowser
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-from cyclopts import Parameter
+from typing import TYPE_CHECKING
 
 from ...analysis.errors import AmbiseisError
-from ..options import EVERYTHING, Inputs, RecordOptions
+from ..options import EVERYTHING, Flag, Inputs, RecordOptions
 
 if TYPE_CHECKING:
     from ...scenes.listen.library import Entry
@@ -21,7 +19,7 @@ def listen(
     *inputs: Inputs,
     events: Path | None = None,
     port: int | None = None,
-    no_browser: Annotated[bool, Parameter(show_default=False)] = False,
+    no_browser: Flag = False,
     records: RecordOptions = EVERYTHING,
 ) -> None:
     """Open a page on which to see, hear and review records, or the folder of a run.

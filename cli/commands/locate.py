@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from ..options import OUTPUT, Force, Json
+from ..options import OUTPUT, Flag, Force, Json
 from ..terminal import report, table
 
 if TYPE_CHECKING:
@@ -21,8 +21,8 @@ def locate(
     output: Annotated[Path | None, Parameter(name=OUTPUT)] = None,
     station: str | None = None,
     scale: str | None = None,
-    keep_hypocentre: bool = False,
-    depth: float | None = None,
+    keep_hypocentre: Flag = False,
+    source_depth_km: float | None = None,
     waveforms: Annotated[list[str] | None, Parameter(consume_multiple=True)] = None,
     inventory: Path | None = None,
     pn_correction: float = 0.0,
@@ -39,7 +39,7 @@ def locate(
         station: The station that the rows are for. By default each that has a pick.
         scale: For ML: norway, iaspei or A,B,C. By default the station file's, or norway.
         keep_hypocentre: Give magnitudes and rows at the file's own hypocentre.
-        depth: Hold the source at this depth, in km.
+        source_depth_km: Hold the source at this depth.
         waveforms: Records to measure ML, mb(Pn), Ms and Mw on.
         inventory: StationXML or other metadata with their responses.
         pn_correction: The source region's correction to mb(Pn).
@@ -58,7 +58,7 @@ def locate(
         model=model,
         scale=scale,
         keep_hypocentre=keep_hypocentre,
-        depth_km=depth,
+        depth_km=source_depth_km,
         waveforms=waveforms,
         inventory=inventory,
         pn_correction=pn_correction,

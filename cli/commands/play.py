@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from ...analysis.errors import AmbiseisError, require
-from ..options import Json
+from ..options import Flag, Json
 from ..terminal import report, table
 from .scene import parse_size
 
@@ -20,15 +20,15 @@ def play(
     sofa: str | None = None,
     device: str | None = None,
     channel_map: str | None = None,
-    list_devices: bool = False,
-    identify: bool = False,
-    scene: bool = False,
-    full_screen: bool = False,
+    list_devices: Flag = False,
+    identify: Flag = False,
+    scene: Flag = False,
+    full_screen: Flag = False,
     size: str | None = None,
-    settings: Path | None = None,
+    scene_settings: Path | None = None,
     seek: float = 0.0,
-    turn: float = 0.0,
-    loop: bool = False,
+    rotate: float = 0.0,
+    loop: Flag = False,
     gain: float = 0.0,
     ceiling: float = -1.0,
     buffer: float = 0.3,
@@ -39,8 +39,8 @@ def play(
     Args:
         sound: Any ambiX file, with or without a sidecar.
         format: By default binaural, or speakers when there is a layout.
-        layout: A built-in speaker layout, or a JSON file.
-        sofa: Your own head-related impulse responses.
+        layout: For speakers: quad, 5.1, 7.1, octagon, cube, dome, or an IEM-style JSON file.
+        sofa: For binaural: a SOFA file of your own head.
         device: The device's name, words from it, or its number.
         channel_map: The device's output for each feed in turn, as in 3,4 or 9-16.
         list_devices: List the audio devices, and stop.
@@ -48,11 +48,11 @@ def play(
         scene: Open the live picture.
         full_screen: Fill the screen with the picture.
         size: The picture's WIDTHxHEIGHT in pixels (1280x720).
-        settings: A TOML file with the picture's title, captions and names of labels.
+        scene_settings: A TOML file with the picture's title, captions and names of labels.
         seek: Begin at this second of the sound.
-        turn: Turn the field clockwise by these degrees.
+        rotate: Turn the field clockwise by this many degrees.
         loop: Play again and again.
-        gain: Decibels.
+        gain: Raise the level by this many decibels, or lower it.
         ceiling: No output sample exceeds these decibels below full scale.
         buffer: Seconds of sound prepared ahead. Keys take as long to be heard.
     """
@@ -84,9 +84,11 @@ def play(
     look = None
     if scene or full_screen:
         look = scenes.SceneSettings(size=(1280, 720))
-        look = scenes.load_scene_settings(settings) if settings else look
+        look = scenes.load_scene_settings(scene_settings) if scene_settings else look
         look = replace(look, size=parse_size(size)) if size else look
-    require(look or not (size or settings), "--size and --settings need --scene. Add it.")
+    require(
+        look or not (size or scene_settings), "--size and --scene-settings need --scene. Add it."
+    )
     if look or (sys.stdin and sys.stdin.isatty()):
         _tell(HELP)
     counts = scenes.play(
@@ -95,7 +97,7 @@ def play(
         scene=look,
         full_screen=full_screen,
         start_s=seek,
-        turn_deg=turn,
+        turn_deg=rotate,
         loop=loop,
         tell=_tell,
     )

@@ -26,7 +26,7 @@ def scene(
     camera: Literal["sway", "orbit", "fixed"] | None = None,
     title: str | None = None,
     caption: str | None = None,
-    settings: Path | None = None,
+    scene_settings: Path | None = None,
     force: Force = False,
     json: Json = False,
 ) -> None:
@@ -44,14 +44,14 @@ def scene(
         camera: sway (the default) keeps north ahead; orbit goes round in two minutes.
         title: The heading. By default the station's name.
         caption: A line or two under the picture.
-        settings: A TOML file with the title, timed captions and the names of labels.
+        scene_settings: A TOML file with the title, timed captions and the names of labels.
     """
     from ...scenes import SceneSettings, load_scene_settings, write_film, write_still
     from ...scenes.energy.settings import Caption
 
     given: dict[str, Any] = {"view": view, "camera": camera, "title": title}
     given |= {"size": size and parse_size(size), "captions": caption and (Caption(caption),)}
-    look = load_scene_settings(settings) if settings else SceneSettings()
+    look = load_scene_settings(scene_settings) if scene_settings else SceneSettings()
     look = replace(look, **{name: value for name, value in given.items() if value is not None})
     if still is None:
         start_s, end_s = part or (0.0, None)

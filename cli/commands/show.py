@@ -5,21 +5,21 @@ import time
 from pathlib import Path
 
 from ...analysis.errors import require
-from ..options import Json
+from ..options import Flag, Json
 from ..terminal import report, table
 from .play import report_counts
 
 
-def show(settings: Path, /, *, check: bool = False, json: Json = False) -> None:
+def show(file: Path, /, *, check: Flag = False, json: Json = False) -> None:
     """Run an installation, unattended: a playlist with picture, opening hours and OSC.
 
     Args:
-        settings: The show's TOML file.
+        file: The show's TOML file.
         check: Try the files, the device, the window and the ports in silence, and stop.
     """
     from ...scenes import check_show, load_show, run_show
 
-    plan = load_show(settings)
+    plan = load_show(file)
     if not check:
         report_counts(run_show(plan, _log), as_json=json)
         return
@@ -28,7 +28,7 @@ def show(settings: Path, /, *, check: bool = False, json: Json = False) -> None:
     text = "\n".join(table(("part", "state", "finding"), rows))
     report([finding._asdict() for finding in findings], text, as_json=json)
     failed = [finding.part for finding in findings if not finding.ok]
-    require(not failed, f"{settings} is not ready. Mend: {', '.join(failed)}.")
+    require(not failed, f"{file} is not ready. Mend: {', '.join(failed)}.")
 
 
 def _log(text: str) -> None:

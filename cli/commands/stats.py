@@ -16,10 +16,10 @@ def stats(
     /,
     *,
     output: Annotated[Path, Parameter(name=OUTPUT)],
-    records: Annotated[tuple[str, ...], Parameter(consume_multiple=True)] = (),
+    records: Annotated[tuple[str, ...], Parameter(consume_multiple=True, show_default=False)] = (),
     gaps: Path | None = None,
     against: Path | None = None,
-    level: float = 0.01,
+    significance: float = 0.01,
     max_lag_days: float = 100,
     options: RecordOptions = EVERYTHING,
     force: Force = False,
@@ -33,7 +33,7 @@ def stats(
         records: The archive that was tagged, to correct for its gaps.
         gaps: A table of the times not recorded, with the columns start and end.
         against: A table with a time column and columns such as temperature, rain or tide.
-        level: How often random times may be called significant.
+        significance: How often random times may be called significant.
         max_lag_days: The longest lag to try against a series.
     """
     from ...analysis import rhythms, summarize_rhythms, write_rhythm_tables
@@ -53,7 +53,7 @@ def stats(
         gaps=gaps,
         against=against,
         station=options.station,
-        level=level,
+        level=significance,
         most_lag_s=max_lag_days * DAY_S,
     )
     tables = write_rhythm_tables(found, output, force=force, inputs=inputs)

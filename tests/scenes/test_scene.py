@@ -172,7 +172,7 @@ def test_a_still_carries_the_curators_words(ambiseis, tmp_path):
             1,
             "--size",
             "640x360",
-            "--settings",
+            "--scene-settings",
             tmp_path / "words.toml",
             "--force",
         ]
