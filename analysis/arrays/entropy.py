@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..signal.masks import stretches
+
 _LENGTH = 4  # order 3: patterns of four samples
 _PATTERNS = math.factorial(_LENGTH)
 
@@ -66,9 +68,8 @@ def find_dips(entropy: np.ndarray, settings: EntropySettings) -> list[tuple[int,
         part = slice(first, first + size)
         depth[part] = np.nan_to_num(middle - entropy[part])
         needed[part] = max(settings.sigmas * (upper - middle), settings.least_depth)
-    edges = np.flatnonzero(np.diff(depth > needed / 2, prepend=False, append=False))
     dips: list[tuple[int, int, float]] = []
-    for first, stop in edges.reshape(-1, 2).tolist():
+    for first, stop in stretches(depth > needed / 2):
         if (depth[first:stop] > needed[first:stop]).any():
             deepest = float(depth[first:stop].max())
             if dips and first - dips[-1][1] <= settings.hops:

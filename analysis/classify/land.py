@@ -9,9 +9,9 @@ import numpy as np
 
 from ..catalogue.events import Event
 from ..detect.earthquakes import Earthquakes, Shock, joined_shocks
-from ..detect.sta_lta import centred_mean
 from ..detect.teleseisms import DETECTOR, LongWaves
 from ..detect.tile import EAST, NORTH, UP, Tile
+from ..signal.means import centred_mean
 from ..times import iso
 from .blasts import Blasts, weigh
 from .phases import band_passed, phases

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..records.record import Record
-from ..signal.gaps import has_gaps, stretches
+from ..signal.gaps import has_gaps
+from ..signal.masks import stretches
 from ..station.site import ROLES
 
 REACH = 8

@@ -7,7 +7,7 @@ import numpy as np
 from obspy import Trace, UTCDateTime
 
 from ..records.record import Record
-from ..signal.gaps import stretches
+from ..signal.masks import stretches
 from ..signal.source import cut
 from ..times import DAY_S, to_datetime
 

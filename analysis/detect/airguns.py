@@ -9,8 +9,10 @@ import numpy as np
 
 from ..catalogue.events import Event, stamped
 from ..errors import require
+from ..signal.masks import stretches
+from ..signal.means import centred_mean
 from .bearing import measured
-from .sta_lta import centred_mean, earlier_median, extent, margin_score, power_of, runs
+from .sta_lta import earlier_median, extent, margin_score, power_of
 from .tile import P, Tile
 
 # Below the whales, the fin whale's own band, and above it. A shot fills two at once.
@@ -82,12 +84,12 @@ class Airguns:
         top_hz = 0.47 * tile.rate_hz
         bands = [(low, min(high, top_hz)) for low, high in _BANDS_HZ if low + 4 < top_hz]
         middle = _rise(tile, *bands[1], times_s, sound)
-        if len(runs((middle > self.threshold) & sound, 10)) < 3:  # too few for any rhythm
+        if len(stretches((middle > self.threshold) & sound, 10)) < 3:  # too few for any rhythm
             return np.empty((0, 3))
         outer = np.max([_rise(tile, *band, times_s, sound) for band in bands[::2]], axis=0)
         both = np.minimum(middle, outer)
         pulses, done = [], 0
-        for first, stop in runs((both > self.threshold) & sound, 10):
+        for first, stop in stretches((both > self.threshold) & sound, 10):
             if first < done:
                 continue
             peak = first + int(both[first:stop].argmax())

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import require
-from .blue_spectrogram import Whitened, running_mean, summits, whitened
+from ..signal.means import running_mean
 from .tile import Tile
+from .whitening import Whitened, summits, whitened
 
 _WINDOW_S = 4.0
 _OVERLAP = 3

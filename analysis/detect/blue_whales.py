@@ -7,9 +7,9 @@ from typing import ClassVar
 from ..catalogue.events import Event, stamped
 from ..errors import require
 from .bearing import measured
-from .blue_spectrogram import near_core, once
 from .blue_tones import Call, Tones
 from .d_calls import DCalls
+from .seams import near_core, once
 from .tile import Tile
 
 _LEAST_SONG = 3

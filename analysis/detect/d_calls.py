@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import require
-from .blue_spectrogram import Whitened, summits, whitened
 from .blue_tones import Call
 from .tile import Tile
+from .whitening import Whitened, summits, whitened
 
 _WINDOW_S = 0.5
 _HALF = 3  # frames on each side of a sweep's middle: 1.5 s in all

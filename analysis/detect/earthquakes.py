@@ -10,9 +10,11 @@ import numpy as np
 
 from ..catalogue.events import Event
 from ..errors import require
+from ..signal.masks import stretches
+from ..signal.means import centred_mean
 from . import teleseisms
 from .bearing import excerpt, measured
-from .sta_lta import block_means, centred_mean, earlier_median, margin_score, power_of, runs
+from .sta_lta import block_means, earlier_median, margin_score, power_of
 from .tile import Tile
 
 LOCAL_RATE_HZ = 20.0
@@ -135,15 +137,15 @@ def _bursts(
     sta = centred_mean(power, 4)
     before = earlier_median(np.where(sound, sta, np.nan), 120, 20, 4) + 1e-12
     done = 0
-    triggers = [(at, before[at]) for at, _ in reversed(runs(sta > threshold * before))]
+    triggers = [(at, before[at]) for at, _ in reversed(stretches(sta > threshold * before))]
     while triggers:
         trigger, noise = triggers.pop()
         if trigger < done:
             continue
         earliest = max(trigger - 120, done)
-        loud = runs(sta[earliest : trigger + 1] > _QUIET * noise, 4)
+        loud = stretches(sta[earliest : trigger + 1] > _QUIET * noise, 4)
         first = earliest + loud[-1][0]
-        stop = trigger + runs(sta[trigger:] > _QUIET * noise, 6)[0][1]
+        stop = trigger + stretches(sta[trigger:] > _QUIET * noise, 6)[0][1]
         if larger := _larger_shock(sta[first:stop]):
             triggers.append((first + larger, noise))
             stop = first + larger - 4

@@ -12,10 +12,12 @@ from ..errors import AmbiseisError, require
 from ..records.index import Inputs
 from ..records.opening import as_record
 from ..records.record import Record
+from ..signal.means import running_mean
 from ..times import TimeLike, iso, to_seconds
 from .bearing import measured
-from .blue_spectrogram import Whitened, near_core, once, running_mean, summits, whitened
+from .seams import near_core, once
 from .tile import TILE_S, Tile, Tiling
+from .whitening import Whitened, summits, whitened
 
 THRESHOLD = 0.6
 LONGEST_S = 100.0

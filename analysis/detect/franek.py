@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from ..signal.fir import irfft
-from .sta_lta import trailing_mean
+from ..signal.means import trailing_mean
 from .tile import Tile
 
 WINDOW_S = 4.0

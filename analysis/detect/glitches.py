@@ -9,7 +9,8 @@ import numpy as np
 
 from ..catalogue.events import Event
 from ..errors import require
-from .sta_lta import margin_score, runs
+from ..signal.masks import stretches
+from .sta_lta import margin_score
 from .tile import Tile
 
 _BLOCK = 32
@@ -72,7 +73,7 @@ class Glitches:
         spread = 1.48 * np.median(np.abs(unmix @ jumps[:, probes]), axis=1, keepdims=True)
         live = spread[:, 0] > 0
         scaled = unmix[live] / spread[live]
-        for first, stop in runs(suspect if live.any() else suspect[:0]):
+        for first, stop in stretches(suspect if live.any() else suspect[:0]):
             piece = np.abs(scaled @ jumps[:, first * _BLOCK : stop * _BLOCK])
             channel, at = (int(index) for index in np.unravel_index(piece.argmax(), piece.shape))
             at += first * _BLOCK

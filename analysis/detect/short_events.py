@@ -9,9 +9,11 @@ import numpy as np
 
 from ..catalogue.events import Event
 from ..errors import require
+from ..signal.masks import stretches
+from ..signal.means import centred_mean, delayed, trailing_mean
 from . import franek
 from .bearing import excerpt, measured
-from .sta_lta import centred_mean, delayed, extent, margin_score, power_of, runs, trailing_mean
+from .sta_lta import extent, margin_score, power_of
 from .tile import P, Tile
 
 _BELOW_WHALES_HZ = 13.0
@@ -79,7 +81,7 @@ class ShortEvents:
         short = round(self.sta_s * rate_hz)
         ratio = franek.sta_lta(motion, short, round(self.lta_s * rate_hz))
         half = round(franek.WINDOW_S / 2 * rate_hz)
-        for first, stop in runs(ratio > self.threshold, short):
+        for first, stop in stretches(ratio > self.threshold, short):
             start_s, end_s = (first - short) / rate_hz, stop / rate_hz
             if (stop - first) / rate_hz >= self.longest_s or not self._usable(tile, start_s, end_s):
                 continue
@@ -110,7 +112,7 @@ class ShortEvents:
         usual = float(np.median(probes)) if len(probes) else 1.0
         lta = np.maximum(delayed(trailing_mean(motion, long), 2 * short), max(usual, 1e-12))
         done = 0
-        for first, stop in runs(sta > threshold * lta, short):
+        for first, stop in stretches(sta > threshold * lta, short):
             if first < done:
                 continue
             peak = first + int(sta[first : max(stop, first + longest)].argmax())

@@ -1,38 +1,7 @@
-"""Running means and the spans in which they stand out."""
+"""What the detectors that weigh short-term against long-term power share."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-
-
-def trailing_mean(values: np.ndarray, count: int) -> np.ndarray:
-    """The mean of the `count` samples up to each one, or of as many as there are."""
-    count = min(max(count, 1), len(values))
-    total = np.cumsum(values, dtype=float)
-    means = np.empty(len(values), np.float32)
-    means[:count] = total[:count] / np.arange(1, count + 1)
-    means[count:] = (total[count:] - total[:-count]) / count
-    return means
-
-
-def delayed(values: np.ndarray, count: int) -> np.ndarray:
-    """`values` moved later, or earlier if `count` is negative, with the end value repeated."""
-    if count >= 0:
-        return np.concatenate([np.full(count, values[0]), values])[: len(values)]
-    return np.concatenate([values, np.full(-count, values[-1])])[-count:]
-
-
-def centred_mean(values: np.ndarray, count: int) -> np.ndarray:
-    return delayed(trailing_mean(values, count), -(max(count, 1) // 2))
-
-
-def runs(mask: np.ndarray, join: int = 0) -> list[tuple[int, int]]:
-    """First and stop of each true stretch. Those up to `join` samples apart count as one."""
-    at = np.flatnonzero(mask)
-    if not len(at):
-        return []
-    breaks = np.flatnonzero(np.diff(at) > join + 1)
-    firsts, lasts = at[np.append(0, breaks + 1)], at[np.append(breaks, -1)]
-    return list(zip(firsts.tolist(), (lasts + 1).tolist(), strict=True))
 
 
 def extent(values: np.ndarray, at: int, level: float, reach: int) -> tuple[int, int]:

@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..catalogue.events import Event
-from .sta_lta import centred_mean, earlier_median, margin_score, power_of, runs
+from ..signal.masks import stretches
+from ..signal.means import centred_mean
+from .sta_lta import earlier_median, margin_score, power_of
 from .tile import EAST, NORTH, TILE_S, UP, P, Tile
 
 DETECTOR = "surface_waves"
@@ -98,7 +100,7 @@ def _trains(
     smooth = np.array([centred_mean(band, _SMOOTH) for band in power])
     noise = np.array([_noise(band) for band in power])
     done = last_stop = 0
-    for trigger, _ in runs((smooth / noise).max(axis=0) > threshold):
+    for trigger, _ in stretches((smooth / noise).max(axis=0) > threshold):
         if trigger < done:
             continue
         earliest = max(trigger - _LULL_S // FRAME_S, done)
@@ -106,8 +108,8 @@ def _trains(
         ratios = smooth[:, span] / noise[:, trigger, None]
         ratio = ratios.max(axis=0)
         at = trigger - earliest
-        first = runs(ratio[: at + 1] > threshold / 3)[-1][0]
-        stop = at + runs(ratio[at:] > threshold / 3, _LULL_S // FRAME_S)[0][1]
+        first = stretches(ratio[: at + 1] > threshold / 3)[-1][0]
+        stop = at + stretches(ratio[at:] > threshold / 3, _LULL_S // FRAME_S)[0][1]
         done = earliest + stop
         band, peak = np.unravel_index(ratios[:, first:stop].argmax(), (len(ratios), stop - first))
         rise = float(ratios[band, first + peak])

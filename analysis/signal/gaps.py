@@ -2,11 +2,7 @@
 
 import numpy as np
 
-
-def stretches(mask: np.ndarray) -> list[tuple[int, int]]:
-    """The (start, stop) of every unbroken stretch of true values."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
+from .masks import stretches
 
 
 def ramp(count: int) -> np.ndarray:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...detect.sta_lta import runs
+from ...signal.masks import stretches
 from .features import LONG_INTERVAL_S
 
 _ABOVE_NOISE = 3.0  # in power
@@ -24,7 +24,7 @@ def extent(power: np.ndarray, rate_hz: float, onset: int, noise: float, pause_s:
     after = power[onset:]
     loud = after > level
     loud[: round(_SHORTEST_S * rate_hz)] = True
-    (_, last), *later = runs(loud, round(max(pause_s, 1) * rate_hz))
+    (_, last), *later = stretches(loud, round(max(pause_s, 1) * rate_hz))
     for first, stop in later:
         lasting = (after[first:stop] > power.mean()).sum() > LONG_INTERVAL_S * rate_hz
         if lasting or after[first:stop].sum() > 2 * after[:last].sum():

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ...detect.sta_lta import runs
 from ...signal.fir import rfft
+from ...signal.masks import stretches
 
 BAND_HZ = (1.0, 15.0)
 BANDS_HZ = ((1.0, 5.0), (6.0, 10.0), (11.0, 15.0))
@@ -52,7 +52,7 @@ def flow(motion: np.ndarray, rate_hz: float, noise: np.ndarray) -> Flow:
     squares[1:] *= peak**2
     smooth = _smoothed(squares, round(SMOOTHING_S * rate_hz))
     power, band_power = smooth[0], smooth[1:]
-    intervals = runs(power > power.mean())
+    intervals = stretches(power > power.mean())
     lengths_s = [(stop - first) / rate_hz for first, stop in intervals]
     low, middle, high = np.maximum(band_power.max(axis=1) - band_power.mean(axis=1), _TINY)
 

@@ -11,10 +11,10 @@ from scipy import fft
 
 from ...catalogue.events import Event
 from ...detect.bearing import measured
-from ...detect.sta_lta import runs
 from ...detect.tile import EAST, NORTH, UP, P, Tile
 from ...errors import require
 from ...signal.fir import irfft
+from ...signal.masks import stretches
 from ..phases import phases
 from .extent import extent
 from .features import BAND_HZ, butterworth, flow
@@ -50,7 +50,7 @@ class Motion:
         self.data = irfft(tile.spectrum[self.rows] * _gain(tile.size, tile.rate_hz), tile.size)
         self.step = max(round(_STEP_S * self.rate_hz), 1)
         sound = tile.sound(np.arange(tile.size // self.step) * (self.step / self.rate_hz))
-        self.stretches = [(first * self.step, stop * self.step) for first, stop in runs(sound)]
+        self.stretches = [(first * self.step, stop * self.step) for first, stop in stretches(sound)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -168,7 +168,7 @@ class GlacierEvents:
             lta = (total[:, least:-short] - total[:, since]) / (split - since)
             # A dead component holds only rounding errors, which may have any ratio.
             lta = np.maximum(lta, 1e-4 * lta.max(axis=0))
-            for on, _ in runs((sta > self.threshold * lta).any(axis=0)):
+            for on, _ in stretches((sta > self.threshold * lta).any(axis=0)):
                 yield first + (on + least + short - 1) * step
 
 

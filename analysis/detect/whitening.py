@@ -1,17 +1,14 @@
 """A tile's spectrogram in units of its own noise, for detectors that look for a shape."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from ..catalogue.events import Event
 from .tile import Tile
 
-SEAM_S = 3.0
 _NOISE_FRAMES = 160
 _BRIEF_S = 600.0
 
@@ -92,15 +89,6 @@ def _noise(power: np.ndarray, brief: bool) -> np.ndarray:
     return np.maximum(np.maximum(usual, around), max(1e-10 * float(power.max()), 1e-30))
 
 
-def running_mean(values: np.ndarray, count: int) -> np.ndarray:
-    """Over an odd `count` along the first axis, centred."""
-    padded = np.pad(values, [(count // 2, count // 2)] + [(0, 0)] * (values.ndim - 1), "edge")
-    total = padded[: len(values)].copy()
-    for shift in range(1, count):
-        total += padded[shift : shift + len(values)]
-    return total / count
-
-
 def summits(level: np.ndarray, least: float, frames: int, bins: int) -> list[tuple[int, int]]:
     """The cells above `least` that nothing within `frames` and `bins` tops, highest first."""
     at, pitch = np.divmod(np.flatnonzero(level > least), level.shape[1])
@@ -117,31 +105,3 @@ def summits(level: np.ndarray, least: float, frames: int, bins: int) -> list[tup
             at, pitch, heights = at[kept], pitch[kept], heights[kept]
     order = np.argsort(-heights, kind="stable")
     return list(zip(at[order].tolist(), pitch[order].tolist(), strict=True))
-
-
-def near_core(tile: Tile, time_s: float, slack_s: float = SEAM_S) -> bool:
-    """Two tiles time one sound a little differently, so both report it, and `once` picks."""
-    return tile.core_s[0] - slack_s <= time_s < tile.core_s[1] + slack_s
-
-
-def once(events: Iterable[Event]) -> list[Event]:
-    """Of events of one kind that share their band and half their time, the best."""
-    kept: list[Event] = []
-    for event in sorted(events, key=lambda event: event.start):
-        twins = (at for at in range(max(len(kept) - 4, 0), len(kept)) if _same(kept[at], event))
-        if (twin := next(twins, None)) is None:
-            kept.append(event)
-        elif (event.score or 0) > (kept[twin].score or 0):
-            kept[twin] = event
-    return kept
-
-
-def _same(one: Event, other: Event) -> bool:
-    shared_s = min(one.end, other.end) - max(one.start, other.start)
-    low = max(one.low_hz or 0, other.low_hz or 0)
-    high = min(one.high_hz or math.inf, other.high_hz or math.inf)
-    return (
-        one.kind == other.kind
-        and low < high
-        and shared_s > min(one.duration_s, other.duration_s) / 2
-    )

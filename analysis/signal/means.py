@@ -1,0 +1,33 @@
+"""Running means. They differ in where the window lies and in what they do at the ends."""
+
+import numpy as np
+
+
+def trailing_mean(values: np.ndarray, count: int) -> np.ndarray:
+    """The mean of the `count` samples up to each one, or of as many as there are."""
+    count = min(max(count, 1), len(values))
+    total = np.cumsum(values, dtype=float)
+    means = np.empty(len(values), np.float32)
+    means[:count] = total[:count] / np.arange(1, count + 1)
+    means[count:] = (total[count:] - total[:-count]) / count
+    return means
+
+
+def delayed(values: np.ndarray, count: int) -> np.ndarray:
+    """`values` moved later, or earlier if `count` is negative, with the end value repeated."""
+    if count >= 0:
+        return np.concatenate([np.full(count, values[0]), values])[: len(values)]
+    return np.concatenate([values, np.full(-count, values[-1])])[-count:]
+
+
+def centred_mean(values: np.ndarray, count: int) -> np.ndarray:
+    return delayed(trailing_mean(values, count), -(max(count, 1) // 2))
+
+
+def running_mean(values: np.ndarray, count: int) -> np.ndarray:
+    """Over an odd `count` along the first axis, centred."""
+    padded = np.pad(values, [(count // 2, count // 2)] + [(0, 0)] * (values.ndim - 1), "edge")
+    total = padded[: len(values)].copy()
+    for shift in range(1, count):
+        total += padded[shift : shift + len(values)]
+    return total / count
