@@ -5,8 +5,8 @@ from itertools import chain
 
 import numpy as np
 
-from ..analysis.signal.gaps import ramp
 from ..analysis.signal.source import cut
+from ..analysis.signal.tapers import ramp
 from .spool import BLOCK_FRAMES, Spool
 from .streams import Blocks
 

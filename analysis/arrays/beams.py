@@ -13,6 +13,7 @@ from ..records.fragments import ChannelId
 from ..records.grid import GridChannel
 from ..records.index import Inputs, build_index
 from ..records.record import Record
+from ..signal.tapers import raised_cosine
 from ..station.axes import Axis
 from ..station.sensors import Sensor, Sensors
 from ..station.site import Site
@@ -139,4 +140,4 @@ def _range_m(event: Event) -> float:
 
 def _faded(count: int, edge: float) -> np.ndarray:
     inward = np.minimum(np.arange(count), np.arange(count)[::-1]) + 0.5
-    return np.sin(np.pi / 2 * np.minimum(inward / edge, 1)) ** 2
+    return raised_cosine(inward / edge)

@@ -9,6 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..signal.tapers import raised_cosine
+
 BAND_HZ = (5.0, 100.0)
 VELOCITY_M_S = (150.0, 3000.0)
 _FITTED_FREQUENCIES = 32
@@ -29,7 +31,7 @@ class Gather:
     def of(cls, data: np.ndarray, rate_hz: float, positions_m: np.ndarray) -> "Gather":
         count = data.shape[1]
         edge = np.minimum(np.arange(count), np.arange(count)[::-1]) / (0.05 * count)
-        taper = np.sin(np.pi / 2 * np.minimum(edge, 1)) ** 2
+        taper = raised_cosine(edge)
         spectra = np.fft.rfft((data - data.mean(axis=1, keepdims=True)) * taper)
         frequency = np.fft.rfftfreq(count, 1 / rate_hz)
         band = (frequency >= BAND_HZ[0]) & (frequency <= min(BAND_HZ[1], 0.45 * rate_hz))

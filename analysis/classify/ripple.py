@@ -11,6 +11,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
+from ..signal.tapers import inner_hann
+
 FRAME_S = 2.0
 _LONGEST_DELAY_S = 0.5
 _FEWEST_BANDS = 1.5
@@ -32,7 +34,7 @@ def spectrum(rows: np.ndarray, rate_hz: float) -> tuple[np.ndarray, np.ndarray]:
     size = round(FRAME_S * rate_hz)
     length = min(size, rows.shape[1])
     frames = sliding_window_view(rows, length, axis=1)[:, :: max(length // 4, 1)]
-    taper = np.hanning(length + 2)[1:-1]
+    taper = inner_hann(length)
     power = np.abs(np.asarray(fft.rfft(frames * taper, 2 * size))) ** 2
     return fft.rfftfreq(2 * size, 1 / rate_hz), power.mean(axis=(0, 1)) / (taper**2).sum() + 1e-300
 

@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import convolve1d
 
 from ..signal.fir import irfft, rfft
+from ..signal.tapers import hann
 
 HOP_S = 128.0
 _HOPS_PER_FRAME = 4
@@ -25,7 +26,7 @@ def guarded(vertical: np.ndarray, noise: np.ndarray, hop: int) -> np.ndarray:
     The length is a multiple of `hop`; MARGIN_HOPS at each end are not valid.
     """
     size = _HOPS_PER_FRAME * hop
-    window = np.hanning(size + 1)[:-1]
+    window = hann(size)
     frames = sliding_window_view(np.array([vertical, noise]), size, axis=1)[:, ::hop]
     before, predicted = rfft(frames * window)
     bins = np.arange(before.shape[1])

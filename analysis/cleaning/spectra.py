@@ -10,6 +10,7 @@ from scipy.ndimage import uniform_filter1d
 
 from ..records.record import Record
 from ..signal.fir import rfft
+from ..signal.tapers import hann
 from ..times import DAY_S
 from .regression import H1, H2, P, Z, regress, smoothed
 from .settings import EDGE, CleanSettings
@@ -99,7 +100,7 @@ def tapered_spectra(windows: np.ndarray) -> np.ndarray:
     line = np.linspace(-1, 1, size)
     slopes = (windows * line).sum(axis=-1, keepdims=True) / (line**2).sum()
     level = windows - windows.mean(axis=-1, keepdims=True) - slopes * line
-    return rfft(level * np.hanning(size + 1)[:-1])
+    return rfft(level * hann(size))
 
 
 def _robust_sum(spectra: np.ndarray) -> np.ndarray:

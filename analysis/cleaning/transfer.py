@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import convolve1d
 
+from ..signal.tapers import raised_cosine
 from .regression import H1, H2, LOOKS, P, regress, smoothed
 from .settings import EDGE, CleanSettings, compliance_limit_hz
 from .spectra import DaySpectra
@@ -58,7 +59,7 @@ def transfer(spectra: DaySpectra, depth_m: float | None, settings: CleanSettings
 
 def passband(hz: np.ndarray) -> np.ndarray:
     """Leaves out tides and drift."""
-    return np.sin(np.pi / 2 * np.clip(hz / LOWEST_HZ - 1, 0, 1)) ** 2
+    return raised_cosine(hz / LOWEST_HZ - 1)
 
 
 def tilt(spectra: DaySpectra, to_ground: np.ndarray) -> Tilt | None:
@@ -96,4 +97,4 @@ def _notch(hz: np.ndarray, coherence: np.ndarray, settings: CleanSettings) -> fl
 def _below(hz: np.ndarray, limit_hz: float) -> np.ndarray:
     if not limit_hz:
         return np.zeros(len(hz))
-    return np.sin(np.pi / 2 * np.clip((1 + EDGE - hz / limit_hz) / (2 * EDGE), 0, 1)) ** 2
+    return raised_cosine((1 + EDGE - hz / limit_hz) / (2 * EDGE))

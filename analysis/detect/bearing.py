@@ -9,7 +9,7 @@ import numpy as np
 
 from ..catalogue.events import Event
 from ..signal.fir import rfft
-from ..signal.gaps import ramp
+from ..signal.tapers import flat_top
 from .tile import EAST, NORTH, UP, P, Tile
 
 LEAST_COHERENCE = 0.25
@@ -52,8 +52,7 @@ def excerpt(tile: Tile, start_s: float, end_s: float, low_hz: float, high_hz: fl
 @functools.lru_cache(maxsize=128)
 def _taper(size: int, flank: int) -> np.ndarray:
     """Flat between its flanks, and of unit energy."""
-    rise = ramp(min(flank, size // 2)) ** 2
-    taper = np.concatenate([rise, np.ones(size - 2 * len(rise)), rise[::-1]])
+    taper = flat_top(size, min(flank, size // 2)) ** 2
     return taper / math.sqrt((taper**2).sum())
 
 

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
 from ..signal.fir import rfft
-from ..signal.gaps import ramp
+from ..signal.tapers import flat_top
 from .tile import Series, Tile
 
 Span = tuple[float, float]
@@ -105,7 +105,7 @@ def matches(tile: Tile, call: CallType) -> list[Match]:
     )
     # The difference keeps the microseism from leaking through the short taper.
     gain[:, 1:] /= 2 * np.sin(np.pi * hz[1:] / rate_hz)
-    frames = np.diff(frames, prepend=frames[..., :1]) * _taper(size, size // 6)
+    frames = np.diff(frames, prepend=frames[..., :1]) * flat_top(size, size // 6).astype("f4")
     spectra = rfft(frames) * gain.astype("f4")
     first, count = round(call.matched_hz[0] * frame_s), round(np.ptp(call.matched_hz) * _FRAME_S)
     band: np.ndarray = np.zeros((*spectra.shape[:2], count), np.complex64)
@@ -195,8 +195,3 @@ def _bank(call: CallType) -> tuple[list[tuple[float, float, float]], np.ndarray,
     phase = (centre - low) * time - drop * length * (part**2 / 2 - bend * (part**3 / 3 - part / 12))
     bank = np.conj(np.asarray(fft.fft(envelope * np.exp(2j * np.pi * phase))))
     return shapes, (bank / np.linalg.norm(bank, axis=1, keepdims=True)).astype("c8"), len(down)
-
-
-def _taper(size: int, edge: int) -> np.ndarray:
-    rise = ramp(edge)
-    return np.concatenate([rise, np.ones(size - 2 * edge), rise[::-1]]).astype("f4")

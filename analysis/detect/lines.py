@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..signal.fir import rfft
+from ..signal.tapers import hann
 from .bearing import Bearing, Excerpt, bearing_of
 from .tile import GAP_FADE_S, HIGHEST_HZ, TILE_S, P, Tile
 
@@ -50,7 +51,7 @@ def pick(tile: Tile, least_db: float) -> Picks:
     size = round(_FRAME_S * rate_hz)
     step_hz = rate_hz / size
     top = int(min(0.46 * rate_hz, HIGHEST_HZ) / step_hz)
-    taper = np.hanning(size + 1)[:-1].astype(np.float32)
+    taper = hann(size).astype(np.float32)
     # Scaled so that a tone's squared peak is its mean square.
     taper *= math.sqrt(2) / taper.sum()
     windows = sliding_window_view(data, size, axis=1)

@@ -5,6 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..signal.means import running_mean
+from ..signal.tapers import inner_hann
 from .lines import BLOCK_S, LINE, Fix, follow, smoothed
 
 _LEAST_EDGE_DB = 7.0  # a shaft's line is narrower than a resonance or a chorus
@@ -58,7 +60,7 @@ def loudness_db(lines: np.ndarray) -> np.ndarray:
 def valleys(lines: np.ndarray) -> list[int]:
     """The blocks at which one ship has faded and the next begins to swell."""
     level = loudness_db(lines)
-    level = np.convolve(np.pad(level, 2, "edge"), np.ones(5) / 5, "valid")
+    level = running_mean(level.astype(float), 5)
     cuts, peak, low, lowest_at = [], -np.inf, np.inf, 0
     for at, db in enumerate(level.tolist()):
         if min(peak, db) - low >= _VALLEY_DB:
@@ -75,7 +77,7 @@ def loudest(lines: np.ndarray) -> float:
     """The moment of the crest, smoothed over an eighth of the passage against fading."""
     level = loudness_db(lines)
     half = min(max(len(level) // 16, 1), 15)
-    window = np.hanning(2 * half + 3)[1:-1]
+    window = inner_hann(2 * half + 1)
     level = np.convolve(np.pad(level, half, "edge"), window / window.sum(), "valid")
     at, shift = int(level.argmax()), 0.0
     if 0 < at < len(level) - 1:

@@ -14,8 +14,9 @@ from scipy import fft
 from ..records.record import Record
 from ..signal.decimate import decimated
 from ..signal.fir import Band, irfft, mix_rows, rfft
-from ..signal.gaps import bridge, has_gaps, ramp
+from ..signal.gaps import bridge, has_gaps
 from ..signal.masks import stretches
+from ..signal.tapers import ramp
 from ..wavefield import RHO_C
 
 P, NORTH, EAST, UP = range(4)

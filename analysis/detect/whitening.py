@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
+from ..signal.tapers import hann
 from .tile import Tile
 
 _NOISE_FRAMES = 160
@@ -55,7 +56,7 @@ def whitened(
     brief = len(usable) * window_s / overlap < _BRIEF_S
     usable = usable[np.unique(np.linspace(0, len(usable) - 1, _NOISE_FRAMES).astype(int))]
     origin = round((low - 2) / window_s * tile.duration_s)
-    taper = np.hanning(size + 1)[:-1].astype(np.float32)
+    taper = hann(size).astype(np.float32)
     total, channels = np.zeros((len(times_s), count), np.float32), 0
     for row in tile.rows:
         band = np.zeros(length, np.complex64)

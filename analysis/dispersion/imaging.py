@@ -8,6 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from ..errors import require, suggest
+from ..signal.tapers import raised_cosine
 
 Method = Literal["beamforming", "phase-shift"]
 _BAND_HZ = (4.0, 100.0)
@@ -119,7 +120,7 @@ def _correlations(
     lag_s = np.fft.fftfreq(2 * kept, rate_hz / size)
     # A cut at zero lag would halve the wavelet of a close pair, and bias its phase.
     early_s = max(_EARLY_S, 1 / frequency_hz[0])
-    causal = np.sin(np.pi / 2 * np.clip(2 + lag_s / early_s, 0, 1)) ** 2
+    causal = raised_cosine(2 + lag_s / early_s)
     used = np.flatnonzero(causal)
     kernel = _turned(-np.outer(lag_s[used], frequency_hz)) * causal[used, None].astype(np.float32)
     count = white.shape[1]

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..records.fragments import Fragment
 from ..records.index import Index
+from ..signal.tapers import raised_cosine
 from ..station.inventory import look_up
 from .magnitudes import Medium, Scale, StationMagnitude, brune, mb_pn, ms
 
@@ -59,7 +60,7 @@ class Ground:
         return np.linspace(0, self.rate_hz / 2, len(self.spectrum))
 
     def band(self, *corners: float) -> np.ndarray:
-        return np.sin(np.pi / 2 * np.interp(self.hertz, corners, [0, 1, 1, 0])) ** 2
+        return raised_cosine(np.interp(self.hertz, corners, [0, 1, 1, 0]))
 
     def through(self, gains: np.ndarray, finer: int = 1) -> np.ndarray:
         size = 2 * (len(self.spectrum) - 1) * finer
@@ -167,7 +168,7 @@ def _displacement(start: float, counts: np.ndarray, rate_hz: float, entry: Any) 
             )
     except Exception:  # evalresp raises anything at all on a broken response
         raise UnusableError("a response that cannot be evaluated") from None
-    spectrum = np.fft.rfft(level * np.sin(np.pi / 2 * ramp) ** 2, size)
+    spectrum = np.fft.rfft(level * raised_cosine(ramp), size)
     return Ground(start, rate_hz, len(counts), spectrum / np.where(response == 0, np.inf, response))
 
 
@@ -197,7 +198,7 @@ def _moment(ground: Ground, trace: np.ndarray, ray: Ray, medium: Medium) -> list
     def spectrum(samples: np.ndarray) -> np.ndarray:
         steps = np.arange(len(samples))
         ramp = np.minimum(np.minimum(steps, steps[::-1]) / max(lead * ground.rate_hz / 2, 1), 1)
-        power = np.abs(np.fft.rfft(samples * np.sin(np.pi / 2 * ramp) ** 2, size)) ** 2
+        power = np.abs(np.fft.rfft(samples * raised_cosine(ramp), size)) ** 2
         mean = np.bincount(bins, power) / np.maximum(np.bincount(bins), 1)
         return np.sqrt(mean[1 : len(edges)] * len(wave) / len(samples)) / ground.rate_hz
 

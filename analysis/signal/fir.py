@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import ndtr
 
-from .gaps import ramp
+from .tapers import ramp
 
 LONGEST_REACH = 1 << 19
 _SETTLING = 0.66  # a Gaussian edge of width σ has died away after this many 1/σ

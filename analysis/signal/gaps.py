@@ -3,11 +3,7 @@
 import numpy as np
 
 from .masks import stretches
-
-
-def ramp(count: int) -> np.ndarray:
-    """A raised cosine from just above 0 to just below 1."""
-    return np.sin(np.pi / 2 * (np.arange(count) + 0.5) / max(count, 1)) ** 2
+from .tapers import inner_hann, ramp
 
 
 def has_gaps(data: np.ndarray) -> bool:
@@ -64,5 +60,5 @@ def _opening(low: int, start: int, stop: int, high: int, fade: int) -> np.ndarra
 
 def _level(samples: np.ndarray) -> float:
     known = ~np.isnan(samples)
-    weights = np.hanning(len(samples) + 2)[1:-1]
+    weights = inner_hann(len(samples))
     return float(np.average(samples[known], weights=weights[known]))

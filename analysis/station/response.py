@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from ..signal.tapers import raised_cosine
+
 FLOOR = 0.03
 """Where a sensor gives less than this share of its best, it is faded out, not boosted."""
 
@@ -78,8 +80,8 @@ def inverses(
     for response in responses:
         share = response.gain(frequency_hz) / response.gain(np.geomspace(*band_hz, 200)).max()
         # Past the anti-alias corner there is only aliased sound to bring back.
-        top = np.clip((frequency_hz / response.frequency_hz[-1] - 0.5) / 0.3, 0, 1)
-        floor = FLOOR + 0.4 * np.sin(np.pi / 2 * top) ** 2
+        top = (frequency_hz / response.frequency_hz[-1] - 0.5) / 0.3
+        floor = FLOOR + 0.4 * raised_cosine(top)
         fade = np.minimum(fade, share**4 * (1 + floor**4) / (share**4 + floor**4))
     return [fade / value for value in values]
 

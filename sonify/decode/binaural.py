@@ -9,6 +9,7 @@ import soundfile
 from scipy import fft
 
 from ...analysis.signal.fir import Fir, irfft, rfft
+from ...analysis.signal.tapers import raised_cosine
 from ...assets import FOLDER
 
 KEMAR_FILE = FOLDER / "binaural" / "kemar.wav"
@@ -35,7 +36,7 @@ class Ears:
 
         def response(hz: np.ndarray) -> np.ndarray:
             # A sharp end at either Nyquist frequency would ring.
-            fade = np.sin(np.pi / 2 * np.clip(10 * (1 - hz / top_hz), 0, 1)) ** 2
+            fade = raised_cosine(10 * (1 - hz / top_hz))
             return taps @ np.exp(-2j * np.pi * np.outer(time_s, hz)) * fade
 
         self.reach = math.ceil(time_s[-1] * rate_hz)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...analysis.files.settings import build, read_toml
+from ...analysis.signal.tapers import raised_cosine
 from ...assets import FOLDER
 from .markers import Marker
 
@@ -87,7 +88,7 @@ def waveform(voice: Voice, number: int, rate_hz: int) -> np.ndarray:
         if ratio * hz.max() < 0.45 * rate_hz
     )
     ends = np.minimum(time_s / voice.attack_s, (voice.length_s - time_s) / voice.decay_s)
-    return (sound * np.sin(np.pi / 2 * np.minimum(ends, 1)) ** 2).astype(np.float32)
+    return (sound * raised_cosine(ends)).astype(np.float32)
 
 
 @functools.cache

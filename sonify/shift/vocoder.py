@@ -17,6 +17,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...analysis.signal.fir import irfft, rfft
 from ...analysis.signal.source import Source, in_order
+from ...analysis.signal.tapers import hann
 from ..bformat import W
 from ..frequencymap import FrequencyMap
 from ..streams import skipping
@@ -140,7 +141,7 @@ class Vocoder:
         first, offsets = int(centres[0]) - self.window // 2, centres - centres[0]
         data = self.source.read(first, int(offsets[-1]) + self.window).astype("f4", copy=False)
         frames = sliding_window_view(data, self.window, axis=1)[:, offsets]
-        frames *= _hann(self.window)
+        frames *= hann(self.window).astype(np.float32)
         return rfft(frames)
 
     def _weights(self, power: np.ndarray) -> np.ndarray:
@@ -178,7 +179,8 @@ class Vocoder:
         if batch.targets is not None:
             spectra = _moved(spectra, batch.targets, self.out_window // 2 + 1)
         frames = irfft(spectra, self.out_window)
-        frames *= _hann(self.out_window) * (self.out_window / self.window / (0.375 * OVERLAP))
+        gain = self.out_window / self.window / (0.375 * OVERLAP)
+        frames *= hann(self.out_window).astype(np.float32) * gain
         channels, count, _ = frames.shape
         sound = np.zeros((channels, count + OVERLAP - 1, self._hop), np.float32)
         for part in range(OVERLAP):
@@ -189,10 +191,6 @@ class Vocoder:
 def _lead(one: np.ndarray, other: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """How far `one` is ahead of `other` in phase, over all channels together."""
     return np.angle((weights[:, None] * one * other.conj()).sum(axis=0))
-
-
-def _hann(size: int) -> np.ndarray:
-    return np.hanning(size + 1)[:-1].astype(np.float32)
 
 
 def _centres(edges: np.ndarray, longest_step: float) -> tuple[np.ndarray, np.ndarray]:
