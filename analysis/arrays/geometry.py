@@ -10,6 +10,7 @@ from ..errors import AmbiseisError, listing, require
 from ..files.tables import read_table
 from ..geodesy import LocalFrame
 from ..notices import warn
+from ..signal.angles import difference
 from .array import Point
 
 _SPELLINGS = {
@@ -34,7 +35,7 @@ class Layout:
         """From rows of x and y, or of longitude and latitude."""
         if not in_degrees:
             return cls(points)
-        longitude = points[0, 0] + ((points[:, 0] - points[0, 0] + 180) % 360 - 180).mean()
+        longitude = points[0, 0] + difference(points[:, 0], points[0, 0]).mean()
         frame = LocalFrame(float(points[:, 1].mean()), float(longitude))
         return cls(frame.to_metres(points[:, 1], points[:, 0])[:, :2], frame)
 
@@ -42,7 +43,7 @@ class Layout:
         """A point in metres. Among positions in degrees, one that lies there is in degrees."""
         for lon, lat in (point, point[::-1]):
             frame = self.frame
-            turn = frame and (lon - frame.longitude + 180) % 360 - 180
+            turn = frame and float(difference(lon, frame.longitude))
             if frame and max(abs(turn or 0), abs(lat - frame.latitude)) < _NEAR_DEG:
                 east, north, _ = frame.to_metres(np.array(lat), np.array(lon)).tolist()
                 return east, north

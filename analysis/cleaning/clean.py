@@ -18,6 +18,7 @@ from ..notices import collecting, track, warn
 from ..records.index import Inputs
 from ..records.opening import as_record
 from ..records.record import Record
+from ..signal.angles import difference
 from ..signal.source import cut
 from ..station.site import ROLES
 from ..times import DAY_S, iso
@@ -66,7 +67,7 @@ class Cleaning:
     def tilt_direction_deg(self) -> float | None:
         """The circular median over the periods."""
         found = [p.tilt.direction_deg for p in self.periods if p.tilt and p.borrowed_from is None]
-        apart = np.abs((np.subtract.outer(found, found) + 180) % 360 - 180)
+        apart = np.abs(difference(np.reshape(found, (-1, 1)), found))
         return found[np.argmin(apart.sum(axis=0))] if found else None
 
     def as_json(self) -> dict[str, Any]:

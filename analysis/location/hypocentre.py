@@ -10,6 +10,7 @@ from scipy.special import stdtrit
 from ..catalogue.quakes import Quake
 from ..errors import require
 from ..geodesy import LocalFrame
+from ..signal.angles import difference
 from .model import Model, travel_times
 from .network import Station
 from .picks import Pick
@@ -164,7 +165,7 @@ class Problem:
         for pick, station in self._bearings:
             bearing, degrees = source.seen_from(station.latitude, station.longitude)
             if np.radians(degrees) * EARTH_KM < self.model.far_km:
-                turns.append(((pick.bearing_deg or 0) - bearing + 180) % 360 - 180)
+                turns.append(difference(pick.bearing_deg or 0, bearing))
             else:
                 turns.append(0)
         return np.array(turns) / DEGREES_PER_SECOND

@@ -1,5 +1,7 @@
 """Statistics of directions, in degrees. The mean of 359° and 1° is 0°."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,6 +9,11 @@ from numpy.typing import ArrayLike
 def difference(a_deg: ArrayLike, b_deg: ArrayLike) -> np.ndarray:
     """The shorter turn from b to a, from -180° up to 180°."""
     return (np.subtract(a_deg, b_deg) + 180.0) % 360 - 180
+
+
+def bearing_of(east: float, north: float) -> float:
+    """Where a vector points, clockwise from north."""
+    return math.degrees(math.atan2(east, north)) % 360
 
 
 def mean(angles_deg: ArrayLike, weights: ArrayLike = 1.0) -> float:

@@ -12,6 +12,7 @@ from ..errors import require
 from ..files.tables import read_table
 from ..geodesy import LocalFrame
 from ..notices import warn
+from ..signal.angles import bearing_of
 
 FEWEST_PINGS = 4
 SOUND_SPEED_DOUBT_M_S = 15.0
@@ -132,9 +133,7 @@ def find_position(
         pings=int(used.sum()),
         rejected_lines=[line for line, kept in zip(pings.lines, used, strict=True) if not kept],
         drift_m=None if drop_m is None else round(math.hypot(*drop_m), 1),
-        drift_bearing_deg=None
-        if drop_m is None
-        else round(math.degrees(math.atan2(*-drop_m)) % 360, 1),
+        drift_bearing_deg=None if drop_m is None else round(bearing_of(*-drop_m), 1),
     )
     return Survey(
         position, here.to_metres(pings.latitude, pings.longitude)[:, :2], misfit, used, drop_m
