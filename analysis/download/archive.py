@@ -68,7 +68,7 @@ def fetch(
         if (
             mark.exists()
             and not force
-            and all((result.folder / n).exists() for n in mark.read_text().split())
+            and all((result.folder / n).exists() for n in mark.read_text("utf-8").split())
         ):
             result.days_kept += 1
             continue
@@ -80,7 +80,7 @@ def fetch(
         # An empty day may be one that is restricted, and a recent one may still be arriving.
         if names and high < time.time() - DAY_S:
             with staging(mark.parent) as stage:
-                (stage / mark.name).write_text("\n".join(names))
+                (stage / mark.name).write_text("\n".join(names), "utf-8")
     require(
         result.days_fetched or result.days_kept,
         f"{centre.name} has no {codes} of {station} from {iso(first)} to {iso(last)}. "

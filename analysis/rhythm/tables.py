@@ -58,7 +58,7 @@ def write_rhythm_tables(
     paths = [folder / name for name in (SUMMARY, *tables)]
     check_outputs(paths, force=force, inputs=inputs)
     with staging(folder) as stage:
-        (stage / SUMMARY).write_text(json.dumps(summarize_rhythms(found), indent=2) + "\n")
+        (stage / SUMMARY).write_text(json.dumps(summarize_rhythms(found), indent=2) + "\n", "utf-8")
         for name, columns in tables.items():
             rows = zip(*(map(_cell, column) for column in columns.values()), strict=True)
             write_table(stage / name, list(columns), rows)
