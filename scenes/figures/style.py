@@ -22,7 +22,7 @@ from ...analysis.times import DAY_S
 
 SUFFIXES = (".png", ".pdf", ".svg", ".jpg")
 # Okabe and Ito's colours, which readers with any common colour blindness tell apart.
-ORANGE, SKY, GREEN, YELLOW = "#E69F00", "#56B4E9", "#009E73", "#F0E442"
+ORANGE, SKY, GREEN = "#E69F00", "#56B4E9", "#009E73"
 BLUE, RED, PINK, GREY = "#0072B2", "#D55E00", "#CC79A7", "#8A8A8A"
 CYCLE = (BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY)
 _LABEL_COLOURS = {
