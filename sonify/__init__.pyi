@@ -1,9 +1,10 @@
+from .bformat import Direction as Direction
 from .bformat import direction as direction
 from .conversion import convert as convert
-from .decode.decoder import make_decoder as make_decoder
 from .export import ExportSettings as ExportSettings
 from .frequencymap import FrequencyMap as FrequencyMap
 from .pipeline import render as render
+from .playback.devices import Device as Device
 from .playback.devices import list_devices as list_devices
 from .playback.player import identify as identify
 from .playback.room import AudioSettings as AudioSettings

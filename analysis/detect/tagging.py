@@ -43,6 +43,22 @@ def tag(
     return survey(record, Search.plan(record, find, environment, settings, also))[0]
 
 
+def tag_with_spectrogram(
+    records: Record | Inputs,
+    *,
+    find: str | Collection[str] | None = None,
+    environment: Environment | None = None,
+    settings: TagSettings | str | os.PathLike[str] | None = None,
+    also: Iterable[Detector] = (),
+) -> tuple[Catalogue, Spectrogram]:
+    """As `tag`, with the long-term spectrogram that `plot_overview` draws the events on."""
+    record = as_record(records)
+    search = Search.plan(record, find, environment, settings, also)
+    catalogue, spectrogram = survey(record, search, with_spectrogram=True)
+    assert spectrogram is not None
+    return catalogue, spectrogram
+
+
 def survey(
     record: Record, search: "Search", *, with_spectrogram: bool = False
 ) -> tuple[Catalogue, Spectrogram | None]:

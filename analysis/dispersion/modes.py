@@ -1,5 +1,6 @@
 """The Rayleigh modes of a layered ground, and which of them a vertical geophone records."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import require
+from ..files.outputs import check_outputs, staging
 from ..files.tables import write_table
 from .layers import Layers
 
@@ -71,7 +73,15 @@ def solve(ground: np.ndarray, frequencies_hz: np.ndarray, fastest_m_s: float, ce
     return Modes(frequencies_hz, table[0], table[1])
 
 
-def write_modes(path: Path, modes: Modes) -> None:
+def write_modes(modes: Modes, path: str | os.PathLike[str], *, force: bool = False) -> None:
+    """A table with a row for each mode at each frequency."""
+    path = Path(path)
+    check_outputs([path], force=force)
+    with staging(path.parent) as stage:
+        _write_rows(stage / path.name, modes)
+
+
+def _write_rows(path: Path, modes: Modes) -> None:
     relative, dominant = modes.relative_motion, modes.dominant
     write_table(
         path,

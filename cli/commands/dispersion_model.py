@@ -39,7 +39,7 @@ def model(
     """
     from ...analysis import rayleigh_modes, read_layers
     from ...analysis.dispersion.modes import write_modes
-    from ...analysis.files.outputs import check_outputs, staging
+    from ...analysis.files.outputs import check_outputs
 
     check_outputs([output], force=force, inputs=[layers])
     check_plot(plot, force=force)
@@ -59,8 +59,7 @@ def model(
         from ...scenes import plot_modes
 
         plot_modes(ground, modes, plot, force=force)
-    with staging(output.parent) as stage:
-        write_modes(stage / output.name, modes)
+    write_modes(modes, output, force=force)
 
     found = [row for row in zip(wanted, dominant, speeds, strict=True) if row[1] >= 0]
     runs = [list(run) for _, run in groupby(found, key=lambda row: row[0 if frequencies else 1])]
