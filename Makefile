@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 READY_DEV := .venv/.ready-dev
 
-.PHONY: demo test test-slow lint benchmark
+.PHONY: demo docs test test-slow lint benchmark
 
 demo: $(READY)
 	$(BIN)/ambiseis demo -o demo --force
@@ -19,6 +19,9 @@ lint: $(READY_DEV)
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright
 	$(BIN)/lint-imports
+
+docs: $(READY)
+	$(BIN)/python -m ambiseis.cli.reference docs/commands.md
 
 benchmark: $(READY_DEV)
 	$(BIN)/python benchmarks/render.py

@@ -151,7 +151,11 @@ def prepare_export(
         ("--cues", settings.cues),
         ("--split events", settings.split == "events"),
     ):
-        require(markers or not wanted, f"{option} needs events in the span. Render with --events.")
+        require(
+            markers or not wanted,
+            f"{option} needs events in the span. Give --events with a catalogue from `tag` that "
+            f"has some there, or leave out {option}.",
+        )
     content = "ambix" if format == "stems" else format
     path = _mix_in(output) if format == "stems" else output
     require(

@@ -85,7 +85,10 @@ def rhythms(
         against: A table of series, or (POSIX seconds, values) by name.
         level: How often random times may be given a period.
     """
-    require(0 < level < 1, f"The level is {level:g}. Give a chance between 0 and 1, as in 0.01.")
+    require(
+        0 < level < 1,
+        f"The significance level is {level:g}. Give a chance between 0 and 1, as in 0.01.",
+    )
     require(0 <= most_lag_s < np.inf, "The longest lag must be zero or more.")
     source = catalogue if isinstance(catalogue, str | os.PathLike) else "The catalogue"
     series = _series(against)
