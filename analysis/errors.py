@@ -13,6 +13,12 @@ def require(condition: object, message: str) -> None:
         raise AmbiseisError(message)
 
 
+def require_between(name: str, value: float, low: float, high: float, unit: str = "") -> None:
+    """Both ends are allowed, and NaN is not."""
+    limits = f"{low:g} and {high:g} {unit}".strip()
+    require(low <= value <= high, f"{name} must lie between {limits}.")
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The remedy for a name that is not among `choices`."""
     choices = list(choices)

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..analysis.signal.angles import bearing_of
+from ..analysis.signal.angles import compass
 from ..analysis.wavefield import RHO_C
 
 W, Y, Z, X = range(4)
@@ -57,7 +57,7 @@ def direction(audio: np.ndarray) -> Direction:
     power = (audio**2).mean(axis=1)
     largest = np.sqrt(power[W] * power[1:].sum())
     return Direction(
-        bearing_of(-west, north),
+        compass(-west, north),
         float(np.degrees(np.arctan2(up, np.hypot(north, west)))),
         float(np.linalg.norm([north, west, up]) / largest) if largest else 0.0,
     )

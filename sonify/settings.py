@@ -5,7 +5,7 @@ import os
 from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, get_args
 
-from ..analysis.errors import require, suggest
+from ..analysis.errors import require, require_between, suggest
 from ..analysis.files.settings import find_named, read_settings
 from ..assets import FOLDER
 from .bformat import WSource
@@ -86,7 +86,7 @@ class RenderSettings:
         for name, kind in (("w", WSource), ("balance", Balance), ("normalize", Normalize)):
             value, choices = getattr(self, name), get_args(kind)
             require(value in (None, *choices), f"--{name} {value}? {suggest(str(value), choices)}")
-        require(8000 <= self.rate_hz <= 384_000, "--rate must lie between 8000 and 384000 Hz.")
+        require_between("--rate", self.rate_hz, 8000, 384_000, "Hz")
         require(abs(self.rotate_deg) <= 360, "--rotate must lie between -360 and 360 degrees.")
         require(abs(self.shift_hz) < 0.4 * self.rate_hz, "--shift must be under 40% of --rate.")
         require(not (self.raw and self.shift_hz < 0), "A downward --shift cannot go with --raw.")
@@ -99,7 +99,7 @@ class RenderSettings:
             "--normalize fixed and --full-scale PASCALS go together. Give both.",
         )
         if self.lufs is not None:
-            require(-60 <= self.lufs <= -5, "--lufs must lie between -60 and -5.")
+            require_between("--lufs", self.lufs, -60, -5)
             linked = self.normalize in ("loudness", "window")
             require(linked, "--lufs needs --normalize loudness or --normalize window.")
 

@@ -13,7 +13,7 @@ from ..errors import AmbiseisError, require
 from ..files.tables import read_table
 from ..files.text import read_text
 from ..notices import warn
-from ..signal.angles import bearing_of
+from ..signal.angles import compass
 
 KM_PER_DEGREE = 111.195
 _POLAR_SQUASH = (1 - 1 / 298.257) ** 2
@@ -48,7 +48,7 @@ class Quake:
         north = math.cos(here) * math.sin(there) - math.sin(here) * along
         up = math.sin(here) * math.sin(there) + math.cos(here) * along
         distance = math.atan2(math.hypot(east, north), up)
-        return bearing_of(east, north), math.degrees(distance)
+        return compass(east, north), math.degrees(distance)
 
 
 Quakes = str | os.PathLike[str] | Iterable[Any]

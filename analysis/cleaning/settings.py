@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from ..errors import require, suggest
+from ..errors import require, require_between, suggest
 
 Period = Literal["day", "week", "month"]
 GRAVITY_M_S2 = 9.81
@@ -28,10 +28,10 @@ class CleanSettings:
     def __post_init__(self) -> None:
         choices = get_args(Period)
         require(self.period in choices, f"--period {self.period}? {suggest(self.period, choices)}")
-        require(300 <= self.window_s <= 21_600, "window_s must lie between 300 and 21600.")
-        require(0 <= self.overlap <= 0.75, "overlap must lie between 0 and 0.75.")
+        require_between("window_s", self.window_s, 300, 21_600)
+        require_between("overlap", self.overlap, 0, 0.75)
         require(self.least_windows >= 5, "least_windows must be 5 or more.")
-        require(0.02 <= self.tilt_limit_hz <= 0.4, "tilt_limit_hz must lie between 0.02 and 0.4.")
+        require_between("tilt_limit_hz", self.tilt_limit_hz, 0.02, 0.4)
         require(0 < self.blend_s <= 86_400, "blend_s must be above 0 and at most 86400.")
 
     def limit_hz(self, depth_m: float | None) -> float:

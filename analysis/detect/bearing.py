@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..catalogue.events import Event
+from ..signal.angles import compass
 from ..signal.fir import rfft
 from ..signal.tapers import flat_top
 from .tile import EAST, NORTH, UP, P, Tile
@@ -133,7 +134,7 @@ def _from_intensity(
     phased = all(response and response.has_phase for response in responses)
     elevation = math.degrees(math.atan2(-flow[2].real, abs(along))) if UP in tile.rows else None
     ambiguous = not phased or along.real < _CLEAR_PHASE * abs(along)
-    return Bearing(_compass(-axis), elevation, ambiguous, min(coherence, 1.0))
+    return Bearing(compass(-axis[1], -axis[0]), elevation, ambiguous, min(coherence, 1.0))
 
 
 def _from_motion(
@@ -148,8 +149,4 @@ def _from_motion(
     # Sound from above moves the ground toward its source and up together.
     if (axis @ signal[1:3, UP] > 0) != above:
         axis = -axis
-    return Bearing(_compass(axis), None, True, float(rectilinearity))
-
-
-def _compass(north_east: np.ndarray) -> float:
-    return math.degrees(math.atan2(north_east[1], north_east[0])) % 360
+    return Bearing(compass(axis[1], axis[0]), None, True, float(rectilinearity))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import require
+from ..errors import require, require_between
 from ..signal.means import running_mean
 from .tile import Tile
 from .whitening import Whitened, summits, whitened
@@ -50,7 +50,7 @@ class Tones:
             3 <= self.shortest_s < self.longest_s <= 40,
             "Tonal calls need 3 <= shortest_s < longest_s <= 40.",
         )
-        require(3 <= self.contrast_db <= 60, "contrast_db must be from 3 to 60.")
+        require_between("contrast_db", self.contrast_db, 3, 60)
 
     def calls(self, tile: Tile) -> list[Call]:
         seen = whitened(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 from ..catalogue.events import Event, stamped
-from ..errors import require
+from ..errors import require, require_between
 from .bearing import measured
 from .blue_tones import Call, Tones
 from .d_calls import DCalls
@@ -28,7 +28,7 @@ class BlueWhales:
 
     def __post_init__(self) -> None:
         require(self.song_pause_s > 0, "song_pause_s must be above 0.")
-        require(0 <= self.lone_score <= 1, "lone_score must be from 0 to 1.")
+        require_between("lone_score", self.lone_score, 0, 1)
 
     def least_rates_hz(self) -> dict[str, float]:
         return {

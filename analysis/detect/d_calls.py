@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import require
+from ..errors import require, require_between
 from .blue_tones import Call
 from .tile import Tile
 from .whitening import Whitened, summits, whitened
@@ -43,7 +43,7 @@ class DCalls:
             1 <= self.shortest_s < self.longest_s <= 15,
             "D calls need 1 <= shortest_s < longest_s <= 15.",
         )
-        require(3 <= self.contrast_db <= 60, "contrast_db must be from 3 to 60.")
+        require_between("contrast_db", self.contrast_db, 3, 60)
 
     def calls(self, tile: Tile) -> list[Call]:
         high_hz = min(self.high_hz, 0.46 * tile.rate_hz)

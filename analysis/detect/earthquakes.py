@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from ..catalogue.events import Event
-from ..errors import require
+from ..errors import require, require_between
 from ..signal.masks import stretches
 from ..signal.means import centred_mean
 from . import teleseisms
@@ -48,7 +48,7 @@ class Earthquakes:
     def __post_init__(self) -> None:
         for key in ("threshold", "distant_threshold"):
             require(3 <= getattr(self, key) < math.inf, f"earthquakes.{key} must be 3 or more.")
-        require(1 <= self.shortest_s <= 60, "earthquakes.shortest_s must be from 1 to 60.")
+        require_between("earthquakes.shortest_s", self.shortest_s, 1, 60)
 
     def least_rates_hz(self) -> dict[str, float]:
         return {"local earthquakes": LOCAL_RATE_HZ, "distant earthquakes": 0.2}

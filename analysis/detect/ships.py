@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..catalogue.events import Event
-from ..errors import require
+from ..errors import require_between
 from ..times import iso
 from .lines import BLOCK_S, HYDROPHONE, SEISMOMETER, Fix, Picks, episodes, pick, pitches
 from .passages import course, family_blocks, loudest, loudness_db, swelling_picks, thinned, valleys
@@ -46,7 +46,7 @@ class Ships:
             ("tremor_highest_hz", 2, 50),
             ("waver", 0.002, 0.2),
         ):
-            require(low <= getattr(self, key) <= high, f"ships.{key} must be from {low} to {high}.")
+            require_between(f"ships.{key}", getattr(self, key), low, high)
 
     def least_rates_hz(self) -> dict[str, float]:
         return {"ships": 40.0, "current tremor": 20.0}

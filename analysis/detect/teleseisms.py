@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..catalogue.events import Event
-from ..signal.angles import bearing_of
+from ..signal.angles import compass
 from ..signal.masks import stretches
 from ..signal.means import centred_mean
 from .sta_lta import earlier_median, margin_score, power_of
@@ -175,7 +175,7 @@ def _with_rayleigh_bearing(event: Event, frames: np.ndarray, reference: str) -> 
             best, flow = float(coherence[at]), (-east[at], -north[at])
     if best < _LEAST_COHERENCE:
         return event
-    event = replace(event, bearing_deg=bearing_of(*flow), ambiguous=False)
+    event = replace(event, bearing_deg=compass(*flow), ambiguous=False)
     return event.with_extra(bearing_quality=round(min(best, 1), 2), bearing_from=reference)
 
 

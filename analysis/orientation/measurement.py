@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..catalogue.quakes import Quake
-from ..errors import require, suggest
+from ..errors import require, require_between, suggest
 from ..records.record import Record
 from ..signal.fir import Band
 from ..wavefield import Wavefield
@@ -28,7 +28,7 @@ class OrientSettings:
     def __post_init__(self) -> None:
         methods = ("rayleigh", "p")
         require(self.method in methods, f"No method {self.method}. {suggest(self.method, methods)}")
-        require(0 <= self.min_correlation <= 1, "--min-correlation must be from 0 to 1.")
+        require_between("--min-correlation", self.min_correlation, 0, 1)
         require(self.min_snr >= 0, "--min-snr must be 0 or more.")
 
     def large_enough(self, quake: Quake) -> bool:

@@ -11,7 +11,7 @@ def difference(a_deg: ArrayLike, b_deg: ArrayLike) -> np.ndarray:
     return (np.subtract(a_deg, b_deg) + 180.0) % 360 - 180
 
 
-def bearing_of(east: float, north: float) -> float:
+def compass(east: float, north: float) -> float:
     """Where a vector points, clockwise from north."""
     return math.degrees(math.atan2(east, north)) % 360
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import least_squares
 
-from ..errors import require
+from ..errors import require, require_between
 from ..files.tables import read_table
 from ..geodesy import LocalFrame
 from ..notices import warn
-from ..signal.angles import bearing_of
+from ..signal.angles import compass
 
 FEWEST_PINGS = 4
 SOUND_SPEED_DOUBT_M_S = 15.0
@@ -72,7 +72,7 @@ def read_pings(
     path: str | os.PathLike[str], *, sound_speed_m_s: float = 1500.0, turnaround_s: float = 0.0
 ) -> Pings:
     """The ship's positions with travel times or slant ranges. Unanswered pings are dropped."""
-    require(1400 <= sound_speed_m_s <= 1600, "--sound-speed must lie between 1400 and 1600 m/s.")
+    require_between("--sound-speed", sound_speed_m_s, 1400, 1600, "m/s")
     require(0 <= turnaround_s < 5, "--turnaround is in seconds, and must lie between 0 and 5.")
     measures = (*_SECONDS_PER_UNIT, "range_m")
     needed = [("latitude", "longitude", measure) for measure in measures]
@@ -133,7 +133,7 @@ def find_position(
         pings=int(used.sum()),
         rejected_lines=[line for line, kept in zip(pings.lines, used, strict=True) if not kept],
         drift_m=None if drop_m is None else round(math.hypot(*drop_m), 1),
-        drift_bearing_deg=None if drop_m is None else round(bearing_of(*-drop_m), 1),
+        drift_bearing_deg=None if drop_m is None else round(compass(*-drop_m), 1),
     )
     return Survey(
         position, here.to_metres(pings.latitude, pings.longitude)[:, :2], misfit, used, drop_m

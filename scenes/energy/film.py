@@ -13,7 +13,7 @@ import numpy as np
 from av.error import FFmpegError
 from PIL import Image
 
-from ...analysis.errors import AmbiseisError, require
+from ...analysis.errors import AmbiseisError, require, require_between
 from ...analysis.files.outputs import check_outputs, staging
 from ...analysis.notices import track
 from ...sonify.conversion import sound_of, without_clipping
@@ -50,7 +50,7 @@ def write_film(
         output.suffix.lower() in FILM_SUFFIXES,
         f"{output}: end a film's name in .mp4 or .mkv, or add --still.",
     )
-    require(1 <= fps <= 120, "--fps must lie between 1 and 120.")
+    require_between("--fps", fps, 1, 120)
     end_s = min(source.duration_s, math.inf if end_s is None else end_s)
     require(
         0 <= start_s < end_s,

@@ -15,7 +15,7 @@ from waitress.server import create_server
 
 from ...analysis.catalogue.events import LABELS
 from ...analysis.catalogue.files import write_catalogue
-from ...analysis.errors import AmbiseisError, require
+from ...analysis.errors import AmbiseisError, require_between
 from ...analysis.files.settings import build
 from ...analysis.files.shell import shell_line
 from ...assets import FOLDER
@@ -39,7 +39,7 @@ _HEADERS = {
 
 def serve(library: Library, port: int, ready: Callable[[str], None]) -> None:
     """Serve until interrupted. Port 0 is any free one."""
-    require(0 <= port <= 65535, "--port must lie between 0 and 65535.")
+    require_between("--port", port, 0, 65535)
     try:
         listening = socket.create_server(("127.0.0.1", port))
     except OSError as error:

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ...analysis.errors import require
+from ...analysis.errors import require, require_between
 from ...analysis.files.settings import read_settings
 from ...sonify.playback.room import AudioSettings
 from ..energy.settings import Caption, SceneSettings
@@ -19,7 +19,7 @@ class Item:
     gain_db: float = 0.0
 
     def __post_init__(self) -> None:
-        require(-60 <= self.gain_db <= 40, f"gain_db of {self.file} must lie between -60 and 40.")
+        require_between(f"gain_db of {self.file}", self.gain_db, -60, 40)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +33,7 @@ class OscSettings:
     def __post_init__(self) -> None:
         for port in (self.send_port, self.listen_port):
             require(port is None or 0 < port < 65536, f"The port {port} must be 1 to 65535.")
-        require(1 <= self.rate_hz <= 40, "osc.rate_hz must lie between 1 and 40.")
+        require_between("osc.rate_hz", self.rate_hz, 1, 40)
         require(
             self.send_host and self.listen_host, "An OSC host is empty. Name it, or leave it out."
         )
@@ -61,9 +61,9 @@ class ShowSettings:
 
     def __post_init__(self) -> None:
         require(self.item, "The playlist is empty. Add an [[item]] with a file.")
-        require(0 <= self.crossfade_s <= 60, "crossfade_s must lie between 0 and 60.")
+        require_between("crossfade_s", self.crossfade_s, 0, 60)
         require(0 < self.fade_s <= 60, "fade_s must be above 0 and at most 60.")
-        require(1 <= self.fps <= 120, "fps must lie between 1 and 120.")
+        require_between("fps", self.fps, 1, 120)
 
     def scene_of(self, item: Item) -> SceneSettings:
         title = self.scene.title if item.title is None else item.title

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...analysis.errors import require
+from ...analysis.errors import require, require_between
 from ..decode.decoder import DecodedFormat, Decoder, make_decoder
 from .output import BLOCK
 
@@ -27,9 +27,9 @@ class AudioSettings:
     buffer_s: float = 0.3
 
     def __post_init__(self) -> None:
-        require(-60 <= self.ceiling_db <= 0, "The ceiling must lie between -60 and 0 dB.")
-        require(-60 <= self.gain_db <= 40, "The gain must lie between -60 and 40 dB.")
-        require(0.1 <= self.buffer_s <= 5, "The buffer must lie between 0.1 and 5 seconds.")
+        require_between("The ceiling", self.ceiling_db, -60, 0, "dB")
+        require_between("The gain", self.gain_db, -60, 40, "dB")
+        require_between("The buffer", self.buffer_s, 0.1, 5, "seconds")
         outputs = self.channels or ()
         require(
             all(1 <= n <= 256 for n in outputs) and len(set(outputs)) == len(outputs),
