@@ -11,6 +11,10 @@ TimeLike = str | date | SupportsFloat
 DAY_S = 86_400.0
 YEAR_S = 365.25 * DAY_S
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MONTH = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
+_DOTTED_CLOCK = re.compile(r"(?<=\d[ T])(\d\d?)\.(\d\d)\.(\d\d)(?!\d)")
+# The parsers take the 09 of 06.09 for a fraction of a second, or drop it.
+_EARLY_FRACTION = re.compile(r"(\d[ T]\d\d?(:?\d\d)?|^\d{4}-?\d\d-?\d\d)[.,]\d")
 
 
 def to_seconds(time: TimeLike) -> float:
@@ -48,18 +52,20 @@ def spell_duration(seconds: float) -> str:
 
 
 def _parse(text: str) -> datetime:
-    try:
+    if "." in text or "," in text:
+        text = _DOTTED_CLOCK.sub(r"\1:\2:\3", text)
+        if _EARLY_FRACTION.search(text):
+            raise _not_a_time(text)
+    with suppress(ValueError):
         return datetime.fromisoformat(text)
-    except ValueError:
-        pass
     from dateutil import parser
 
     # Only spellings that cannot be misread: the year first, or the month by name.
     year_first = re.match(r"\s*\d{4}([-/.](0?\d|1[0-2])[-/.]\d|\d{4}T)", text)
-    named = re.search(r"[A-Za-z]{3}", text) and re.search(r"(?<!\d)\d{4}(?!\d)", text)
+    named = _MONTH.search(text) and re.search(r"(?<!\d)\d{4}(?!\d)", text)
     zone = re.search(r"\d\s*(?!UTC|GMT|[AP]M)[A-Z]{3,4}\s*$|(UTC|GMT)\s*[-+]", text)
     if (year_first or named) and not zone and len(text) < 60:
-        with suppress(ValueError, OverflowError):
+        with suppress(ValueError, ArithmeticError):
             # A part that is left out would be filled in from the default.
             one, other = (
                 parser.parse(text, default=datetime(2000 + n, n, n), yearfirst=bool(year_first))
@@ -67,6 +73,10 @@ def _parse(text: str) -> datetime:
             )
             if one == other:
                 return one
-    raise AmbiseisError(
+    raise _not_a_time(text)
+
+
+def _not_a_time(text: str) -> AmbiseisError:
+    return AmbiseisError(
         f"{text[:60]!r} is not a time. Write it year first and in UTC, as in 2019-06-29T06:09:36."
     )

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +11,10 @@ import numpy as np
 import soundfile
 
 from ..analysis.errors import AmbiseisError, require
-from ..analysis.files.text import read_text
+from ..analysis.files.text import read_json
 from ..analysis.records.audio import OWN_SOFTWARE_TAG
 from ..analysis.records.index import UNNAMED_STATION
+from ..analysis.times import iso
 from .bformat import Direction, direction
 from .events.markers import Marker, markers_of
 from .formats.containers import SUFFIXES
@@ -147,7 +148,7 @@ def free_sidecar_path(audio: Path) -> Path:
 def _owner(sidecar: Path) -> str | None:
     """The suffix of the file that a sidecar describes, if it can be read."""
     try:
-        return json.loads(read_text(sidecar)).get("suffix", ".wav")
+        return read_json(sidecar, remedy="").get("suffix", ".wav")
     except (AmbiseisError, ValueError, AttributeError):
         return None
 
@@ -161,14 +162,28 @@ def read_sidecar(path: Path) -> dict[str, Any]:
     if not path.is_file():
         return {}
     try:
-        sidecar = json.loads(read_text(path))
+        sidecar = read_json(path, remedy="Render again, or move it away.")
         newer = sidecar["format_version"] > FORMAT_VERSION
-        TimeMap.from_json(sidecar["time_map"])
-        FrequencyMap(**sidecar["frequency_map"])
-        markers_of(sidecar)
-    except (ValueError, LookupError, TypeError):
+        _try_out(sidecar)
+    except (AmbiseisError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError):
         raise AmbiseisError(
             f"{path} is damaged or is not an ambiseis sidecar. Render again, or move it away."
         ) from None
     require(not newer, f"{path} was written by a newer ambiseis. Upgrade to open it.")
     return sidecar
+
+
+def _try_out(sidecar: Mapping[str, Any]) -> None:
+    """Fail now on whatever would fail in the middle of a film or a show."""
+    times = TimeMap.from_json(sidecar["time_map"])
+    points = np.array([times.audio_s, times.record_s]) + 0.0
+    law = FrequencyMap(**sidecar["frequency_map"])
+    spans = [(m.start_s, m.end_s, m.start_utc, len(m.text)) for m in markers_of(sidecar)]
+    sound = (
+        points.shape[1] > 1
+        and np.isfinite([*points.flat, *astuple(law), *np.ravel(spans)]).all()
+        and (np.diff(points) >= 0).all()
+        and iso(times.end)
+        and isinstance(sidecar.get("site", {}).get("station") or "", str)
+    )
+    require(sound, "damaged")

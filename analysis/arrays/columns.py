@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import AmbiseisError, require
+from ..files.cells import number_reader, time_reader
+from ..files.limits import MOST_CHANNELS, MOST_ROWS
 from ..files.text import read_text
 from ..notices import warn
-from ..times import to_seconds
 
 FEWEST_ROWS = 64
 FEWEST_COLUMNS = 2
@@ -48,10 +49,17 @@ def read_columns(path: Path) -> Columns | None:
     first = _first_row(lines)
     if first is None:
         return None
+    width = len(_row(lines[first]) or ())
+    require(
+        width <= MOST_CHANNELS and len(lines) - first <= MOST_ROWS + 1,
+        f"{path} has over {MOST_CHANNELS:,} columns or {MOST_ROWS:,} rows. Split it.",
+    )
+    _check_title(path, lines[:first], width)
     data = _body(path, lines, first)
+    require(data.shape[-1] > 1, f"{path} has only one row of numbers. Give a row to each sample.")
     title = "\n".join(lines[:first])
-    interval_s = _stated(title, _INTERVAL, {"s": 1.0, "ms": 1e-3})
-    rate = _stated(title, _RATE, {"hz": 1.0, "khz": 1e3}) or (interval_s and 1 / interval_s)
+    interval_s = _stated(path, title, _INTERVAL, {"s": 1.0, "ms": 1e-3})
+    rate = _stated(path, title, _RATE, {"hz": 1.0, "khz": 1e3}) or (interval_s and 1 / interval_s)
     steps = np.diff(data[0])
     if steps[0] > 0 and np.allclose(steps, steps.mean(), rtol=0.05, atol=0):
         warn(f"{path.name}: the first column counts time, and is not taken for a geophone.")
@@ -59,7 +67,7 @@ def read_columns(path: Path) -> Columns | None:
         if unit and not rate:
             rate = float(f"{(1e3 if unit[1].lower() == 'ms' else 1) / steps.mean():.6g}")
         data = data[1:]
-    spacing, offset = _stated(title, _SPACING, _METRES), _stated(title, _OFFSET, _METRES)
+    spacing, offset = (_stated(path, title, name, _METRES) for name in (_SPACING, _OFFSET))
     return Columns(path, data, _start(title), rate or None, spacing, offset)
 
 
@@ -89,6 +97,35 @@ def _first_row(lines: list[str]) -> int | None:
     return None
 
 
+def _check_title(path: Path, title: list[str], width: int) -> None:
+    """A damaged row among the first would pass for a title, and shift every time."""
+    for number, line in [(n, line) for n, line in enumerate(title, 1) if line.strip()][-5:]:
+        if line.lstrip().startswith("#") or re.match(r"\W*[^\W\d][^:=\d]*[:=]", line):
+            continue
+        by_comma = "." in line or not re.search(r"[;\t]|\d +-?\d", line.strip())
+        cells = re.findall(r"[^\s;,\"]+" if by_comma else r"[^\s;\"]+", line)
+        values = [float(c.replace(",", ".")) for c in cells if re.fullmatch(f"(?i){_NUMBER}", c)]
+        steps = np.diff(values)
+        heads_columns = len(steps) > 0 and steps[0] >= 1 and np.allclose(steps, steps[0])
+        if heads_columns or not values:
+            continue
+        numeric = 2 * len(values) - len(cells) + bool(re.match(r"[-+]?\d", cells[0])) > 0
+        require(
+            not (numeric and 2 * len(values) >= width),
+            f"{path}, line {number}: this or a line just below is not a row of {width} numbers, "
+            "as the rest are. Mend it, or begin it with # if it is a title.",
+        )
+        if len(values) == len(cells):
+            warn(f"{path}, line {number} has too few numbers for a row, and is taken as a title.")
+
+
+def _number(path: Path, cell: str) -> float:
+    try:
+        return number_reader([], ",")(cell)
+    except AmbiseisError as error:
+        raise AmbiseisError(f"{path}: {error}") from None
+
+
 def _body(path: Path, lines: list[str], first: int) -> np.ndarray:
     rows: list[list[float]] = []
     for number, line in enumerate(lines[first:], first + 1):
@@ -104,20 +141,22 @@ def _body(path: Path, lines: list[str], first: int) -> np.ndarray:
     return np.ascontiguousarray(np.array(rows).T)
 
 
-def _stated(title: str, name: str, units: dict[str, float]) -> float | None:
+def _stated(path: Path, title: str, name: str, units: dict[str, float]) -> float | None:
     """A value given with its unit, as in `Spacing (m): 2` or `dx = 2 m`."""
     unit, name = "(" + "|".join(units) + ")", rf"(?:^|[^\w ]|\t) *(?:{name})"
     if found := re.search(rf"(?im){name}[ _(\[]+{unit}[)\]]? *[:=]\s*{_NUMBER}", title):
-        return float(found[2].replace(",", ".")) * units[found[1].lower()]
+        return _number(path, found[2]) * units[found[1].lower()]
     if found := re.search(rf"(?im){name} *[:= ]\s*{_NUMBER} *{unit}\b", title):
-        return float(found[1].replace(",", ".")) * units[found[2].lower()]
+        return _number(path, found[1]) * units[found[2].lower()]
     return None
 
 
 def _start(title: str) -> float:
-    day = re.search(r"\b(\d{4})[-/](\d\d)[-/](\d\d)", title)
+    day = re.search(r"\b(\d{4}([-/.])\d\d\2\d\d|\d\d?([-/.])\d\d?\3\d{4}\b)", title)
     time = re.search(r"(?<!\d)\d\d:\d\d:\d\d", title)
     try:
-        return to_seconds(f"{'-'.join(day.groups())}T{time[0] if time else '00:00'}") if day else 0
-    except AmbiseisError:
+        cell = f"{day[0]} {time[0] if time else '00:00'}" if day else ""
+        return time_reader([[cell]])(cell) if day else 0.0
+    except AmbiseisError as error:
+        warn(f"The date in the title is not used. {error}")
         return 0.0

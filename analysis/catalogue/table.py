@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 from ..files.tables import Table, column_name, write_table
-from ..times import iso
+from ..times import iso, to_seconds
 from .events import COLUMNS, LABELS, Catalogue, Cell, Event
 
 NEEDED = ("start", "label")
 ALIASES = dict.fromkeys(("start_time", "starttime", "start_utc", "time", "utc"), "start")
 ALIASES |= dict.fromkeys(("end_time", "endtime", "end_utc"), "end")
+_EARLIEST, _LATEST = to_seconds("1000-01-01"), to_seconds("9000-01-01")
 _TEXTS = ("id", "station", "kind", "group", "detector")
 _DECIMALS = {"score": 3, "low_hz": 4, "high_hz": 4, "snr_db": 1, "level_db": 1}
 _DECIMALS |= {"bearing_deg": 1, "elevation_deg": 1}
@@ -41,6 +42,8 @@ def events_of(
     }
     events = []
     for row, (start, end, label) in enumerate(zip(starts, ends, labels, strict=True)):
+        if not all(_EARLIEST <= time <= _LATEST for time in (start, end or start)):
+            raise table.error(row, "the time lies outside the years 1000 to 9000. Correct it.")
         if end is not None and end < start:
             raise table.error(row, f"the end, {iso(end)}, is before the start. Correct one.")
         values = {name: column[row] for name, column in known.items()}

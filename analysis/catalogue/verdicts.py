@@ -66,7 +66,7 @@ def read_verdicts(path: Path) -> list[Verdict]:
     for number, line in enumerate(read_text(path).split("\n") if path.exists() else [], 1):
         try:
             values = dict(json.loads(line))
-        except (ValueError, TypeError):
+        except (ValueError, TypeError, RecursionError):
             if line.strip():
                 warn(f"{path}, line {number} is incomplete and is passed over.")
             continue

@@ -66,10 +66,10 @@ def read_layers(source: str | os.PathLike[str]) -> Layers:
     if not path.exists():
         built_in = {file.stem: file for file in sorted(_GROUNDS.glob("*.csv"))}
         require(
-            str(source) in built_in,
+            str(source).lower() in built_in,
             f"{path} does not exist. Give a table of layers, or one of {listing(built_in)}.",
         )
-        path = built_in[str(source)]
+        path = built_in[str(source).lower()]
     table = read_table(path, COLUMNS, aliases=_ALIASES)
     require(len(table), f"{path} has no layers. Add a row for each, the half-space last.")
     above = table.taking(range(len(table) - 1))
@@ -98,7 +98,7 @@ def _fault(thickness_m: float, vp: float, vs: float, density: float) -> str | No
     for name, value in zip(COLUMNS, (thickness_m, vp, vs, density), strict=True):
         if not 0 < value < math.inf:
             return f"{name} is {value:g}. It must be a positive number."
-    if 3 * vp**2 <= 4 * vs**2:
+    if vp <= vs * math.sqrt(4 / 3):
         return (
             f"vp_m_s ({vp:g}) must be over 1.155 times vs_m_s ({vs:g}), or the bulk modulus is "
             "negative. Are the two swapped?"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import listing, require, suggest
-from ..files.tables import Table, read_table
+from ..files.tables import Table, column_name, read_table
 from ..notices import warn
 
 _ALIASES = {
@@ -19,6 +19,7 @@ _ALIASES = {
     "c_m_s": "velocity_m_s",
     "f_hz": "frequency_hz",
 }
+_SUMMARIES = ("total", "subtotal", "sum", "mean", "average", "median")
 
 
 class Backdrop(NamedTuple):
@@ -68,6 +69,7 @@ def read_measured_curve(
     table = read_table(
         path, ("frequency_hz", "velocity_m_s"), ("wavelength_m", "velocity_m_s"), aliases=_ALIASES
     )
+    table = _without_summaries(table)
     names = table.texts("event")
     require(not events or "event" in table, f"{path} has no event column. Leave out --event.")
     for event in events:
@@ -105,6 +107,17 @@ def read_measured_curve(
         warn(f"Fitting the median of events {listing(used)}. Choose among them with --event.")
     image = _mean_image(source / "images.npz", used) if source.is_dir() else None
     return MeasuredCurve(*_medians(frequency[kept], velocity[kept], len(used)), image)
+
+
+def _without_summaries(table: Table) -> Table:
+    """A spreadsheet's row of sums or means would pass for an event with one pick."""
+    names, kept = table.texts("event"), []
+    for row, name in enumerate(names):
+        if column_name(name) in _SUMMARIES and names.count(name) == 1:
+            warn(f"{table.path}, line {table.lines[row]} ({name}) is no pick, and is left out.")
+        else:
+            kept.append(row)
+    return table.taking(kept)
 
 
 def _positive(table: Table, name: str) -> np.ndarray:

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 
 from ..errors import AmbiseisError
+from ..notices import warn
 from ..times import to_seconds
 
 Columns = Iterable[Sequence[str]]
@@ -14,6 +15,7 @@ EMPTY = frozenset(("", "-", "–", "na", "n/a", "#n/a", "nan", "null", "none"))
 _TRUE = ("true", "yes", "y", "1", "wahr", "vrai", "verdadero", "vero", "waar", "sann")
 _FALSE = ("false", "no", "n", "0", "falsch", "faux", "falso", "onwaar", "usann")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(?:([.,' ])\d{3})(?:\1\d{3})*(?!\1)([.,]\d*)?")
 _NUMERIC_DATE = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?![\d:])(.*)")
 _SAMPLE_ROWS = 5000
 
@@ -23,18 +25,25 @@ def number_reader(columns: Columns, delimiter: str) -> Callable[[str], float]:
 
     @functools.cache
     def shown_decimal(mark: str) -> bool:
-        decimal = re.compile(rf"[-+]?\d*[{mark}]\d+")
+        decimal = re.compile(
+            rf"[-+−]?(\d*|[\d.,]+(?<=[^{mark}\d]\d{{3}}))[{mark}]\d+([eE][-+]?\d+)?"
+        )
         return any(
             decimal.fullmatch(cell) and not _GROUPED[mark].fullmatch(cell)
             for column in columns
             for cell in column[:_SAMPLE_ROWS]
         )
 
+    doubt = _once()
+
     def read(cell: str) -> float:
         text = cell
         if not text.isascii() or " " in text or "'" in text:
-            text = re.sub(r"[\s'’°]", "", unicodedata.normalize("NFKC", text)).replace("−", "-")
-        if "," in text and "." in text:
+            text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
+            text = re.sub(r"^([-+]) ", r"\1", text.strip("' ").rstrip("° "))
+            if _THOUSANDS.fullmatch(text):  # 58 30 is not 5830
+                text = re.sub("[ ']", "", text)
+        if "," in text and "." in text and _THOUSANDS.fullmatch(text):
             grouping = "," if text.rindex(".") > text.rindex(",") else "."
             text = text.replace(grouping, "")
         elif "," in text and _GROUPED[","].fullmatch(text):
@@ -42,10 +51,14 @@ def number_reader(columns: Columns, delimiter: str) -> Callable[[str], float]:
                 text = text.replace(",", "")
             elif not (shown_decimal(",") or delimiter == ";"):
                 raise AmbiseisError(f"{cell} may be a decimal or thousands. Use a decimal point.")
-        elif shown_decimal(",") and not shown_decimal(".") and _GROUPED["."].fullmatch(text):
-            text = text.replace(".", "")
+        elif _GROUPED["."].fullmatch(text) and not shown_decimal("."):
+            if shown_decimal(","):
+                text = text.replace(".", "")
+                doubt(f"{cell} is read as {text}, since the table has decimal commas.")
+            elif delimiter == ";":
+                doubt(f"{cell} is read as a decimal. If the point marks thousands, remove it.")
         try:
-            value = float(text.replace(",", "."))
+            value = math.nan if "_" in text else float(text.replace(",", "."))
         except ValueError:
             value = math.nan
         if not math.isfinite(value):
@@ -64,11 +77,16 @@ def time_reader(columns: Columns) -> Callable[[str], float]:
         first, second = (any(int(date[part]) > 12 for date in dates) for part in (1, 3))
         return first if first != second else None
 
+    doubt = _once()
+
     def read(cell: str) -> float:
         text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
         if date := _NUMERIC_DATE.match(text):
             first, mark, second, year, clock = date.groups()
-            order = True if mark == "." or first == second else day_first()
+            order = True if first == second else day_first()
+            if order is None and mark == "." and len(year) == 4:
+                order = True
+                doubt(f"{cell} is read with the day first. If that is wrong, write the year first.")
             if order is None or len(year) == 2:
                 raise AmbiseisError(
                     f"{cell} is ambiguous: which is the day, the month and the year? "
@@ -79,6 +97,18 @@ def time_reader(columns: Columns) -> Callable[[str], float]:
         return to_seconds(text)
 
     return read
+
+
+def _once() -> Callable[[str], None]:
+    """Warns of a column's first doubtful cell only."""
+    said: list[str] = []
+
+    def say(message: str) -> None:
+        if not said:
+            said.append(message)
+            warn(message)
+
+    return say
 
 
 def read_flag(cell: str) -> bool:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import AmbiseisError
+from .limits import MOST_OUTPUT_BYTES
 
 
 def check_outputs(
@@ -78,6 +79,11 @@ def _check_room(path: Path, size_bytes: float) -> None:
     folder = _nearest_existing(path.parent)
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise AmbiseisError(f"{path} cannot be written: {folder} is not a writable folder.")
+    if size_bytes > MOST_OUTPUT_BYTES:
+        raise AmbiseisError(
+            f"{path} will not fit the disk or the limit of {spell_size(MOST_OUTPUT_BYTES)}: "
+            f"it needs {spell_size(size_bytes)}. Make it shorter."
+        )
     free = shutil.disk_usage(folder).free
     if size_bytes > free:
         raise AmbiseisError(

@@ -1,13 +1,16 @@
 """TOML settings files, checked against frozen dataclasses."""
 
 import dataclasses
+import functools
 import tomllib
+import types
 import typing
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..errors import AmbiseisError, suggest
+from ..errors import AmbiseisError, require, suggest
+from .limits import MOST_SETTINGS_BYTES
 from .text import read_text
 
 T = TypeVar("T")
@@ -20,8 +23,8 @@ def read_settings(path: Path, kind: type[T]) -> T:
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
+        return tomllib.loads(read_text(path, most_bytes=MOST_SETTINGS_BYTES))
+    except (ValueError, RecursionError) as error:
         raise AmbiseisError(
             f"{path} is not valid TOML: {error}. Write key = value, with text in straight "
             "quotes, a point in decimals and / in paths."
@@ -29,11 +32,14 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def build(kind: type[T], values: Mapping[str, Any], *, source: object) -> T:
-    """The dataclass `kind` from plain values, refusing unknown keys and wrong types."""
-    from pydantic import TypeAdapter, ValidationError
+    """The dataclass `kind` from plain values, refusing unknown keys and wrong types.
+
+    Keys and keywords may be in any letter case.
+    """
+    from pydantic import ValidationError
 
     try:
-        return TypeAdapter(kind).validate_python(values, extra="forbid")
+        return _adapter(kind).validate_python(_respelt(kind, values), extra="forbid")
     except ValidationError as error:
         problems = error.errors()
         # A misspelt key also shows as a missing one; the misspelling is the cause.
@@ -53,6 +59,45 @@ def find_named(name: str | Path, folder: Path, *, what: str, suffix: str = ".tom
     raise AmbiseisError(
         f"{name} is neither a file nor a built-in {what}. {suggest(str(name), built_in)}"
     )
+
+
+def spelt_as(word: Any, choices: Iterable[Any]) -> Any:
+    """The choice that `word` is but for letter case, or else `word`."""
+    choices = list(choices)
+    if word in choices or not isinstance(word, str):
+        return word
+    return next((c for c in choices if str(c).lower() == word.strip().lower()), word)
+
+
+@functools.cache
+def _adapter(kind: Any) -> Any:
+    from pydantic import TypeAdapter
+
+    return TypeAdapter(kind)
+
+
+_hints = functools.cache(typing.get_type_hints)
+
+
+def _respelt(kind: Any, value: Any) -> Any:
+    """`value` with keys and keywords as `kind` spells them. The user's own names stay as typed."""
+    origin, inner = typing.get_origin(kind), typing.get_args(kind)
+    if dataclasses.is_dataclass(kind) and isinstance(value, Mapping):
+        hints, found = _hints(kind), {}
+        for key, item in value.items():
+            name = spelt_as(key, hints)
+            require(name not in found, f"{name} is given twice, once as {key}. Delete one.")
+            found[name] = _respelt(hints.get(name), item)
+        return found
+    if origin is typing.Literal:
+        return spelt_as(value, inner)
+    if origin in (typing.Union, types.UnionType):
+        return functools.reduce(lambda so_far, one: _respelt(one, so_far), inner, value)
+    if origin in (dict, Mapping) and isinstance(value, Mapping):
+        return {_respelt(inner[0], key): _respelt(inner[1], item) for key, item in value.items()}
+    if origin in (tuple, list, Sequence) and isinstance(value, list):
+        return [_respelt(inner[0], item) for item in value]
+    return value
 
 
 _UNKNOWN = ("unexpected_keyword", "extra_forbidden")

@@ -3,20 +3,23 @@
 import csv
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
 from pathlib import Path
 from typing import TypeVar
 
 from ..errors import AmbiseisError, listing, require
+from ..notices import warn
 from . import cells
+from .limits import MOST_CHANNELS, MOST_ROWS
 from .text import read_text
 
 T = TypeVar("T")
-MOST_ROWS = 20_000_000
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _TITLE_ROWS = 60
+_TOTALS = ("total", "totals", "grand_total")
+_SPLIT_DECIMAL = re.compile(r"(^|,)-?\d+,\d+(,|$)")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -91,6 +94,7 @@ def read_table(
     """
     text = read_text(path)
     require(text.strip(), f"{path} is empty. It needs the columns {listing(needed[0], most=9)}.")
+    require(text.count("\n") <= MOST_ROWS + 1, f"{path} has over {MOST_ROWS:,} rows. Split it.")
     head = text.split("\n", _TITLE_ROWS)[:_TITLE_ROWS]
     for line, row in enumerate(head):
         for delimiter in _DELIMITERS:
@@ -100,7 +104,7 @@ def read_table(
                 return _body(path, text, line + 1, delimiter, headings, names, only)
     raise AmbiseisError(
         f"{path} has no row of headings with {' and '.join(needed[0])}. "
-        f"Its first line is {next(row for row in head if row.strip())[:80]!r}."
+        f"Its first line is {text.lstrip()[:80].splitlines()[0]!r}."
     )
 
 
@@ -154,27 +158,42 @@ def _body(
     names: list[str],
     only: Collection[str] | None,
 ) -> Table:
-    if repeated := {name for name in names if name and names.count(name) > 1}:
+    if repeated := [name for name, count in Counter(names).items() if name and count > 1]:
         raise AmbiseisError(f"{path} has two columns named {listing(repeated)}. Rename one.")
+    require(
+        sum(map(bool, names)) <= MOST_CHANNELS,
+        f"{path} has over {MOST_CHANNELS:,} columns. Keep those that are needed.",
+    )
     reader = _rows("".join(text.split("\n", skip)[skip:]), delimiter)
     places = {name: at for at, name in enumerate(names) if name and (only is None or name in only)}
     columns: dict[str, list[str]] = {name: [] for name in places}
     keepers = [(columns[name].append, place) for name, place in places.items()]
     lines, width = [], len(names)
-    for row in islice(reader, MOST_ROWS + 1):
-        if not "".join(row).strip() or row[0].startswith("# ") or row == headings:
+    last, shifted = [], 0
+    for row in reader:
+        if not "".join(row).strip() or row[0].startswith(("# ", "```")) or row == headings:
             continue
-        line = skip + reader.line_num
+        line, last = skip + reader.line_num, row
         if len(row) != width:
             require(
                 not "".join(row[width:]).strip(),
                 f"{path}, line {line}: {len(row)} cells under {width} headings. "
                 f"Put quotes around a cell that contains {delimiter!r}.",
             )
+            if len(row) > width and row[width - 1] and delimiter == "," and not shifted:
+                shifted = line if _SPLIT_DECIMAL.search(",".join(row)) else 0
             row = (row + [""] * width)[:width]
         for keep, place in keepers:
             keep(row[place].strip())
         lines.append(line)
-    require(len(lines) <= MOST_ROWS, f"{path} has over {MOST_ROWS:,} rows. Split it.")
+    if last and "\n" in last[-1].strip() and not text.rstrip().endswith('"'):
+        line = lines[-1] - last[-1].rstrip("\n").count("\n")
+        raise AmbiseisError(f"{path}, line {line}: a quote is never closed. Close or delete it.")
+    if shifted:
+        warn(f"{path}, line {shifted} has a comma too many. If it is a decimal comma, use a point.")
     written = {name: headings[place].strip() for name, place in places.items()}
-    return Table(path, written, columns, lines, delimiter)
+    table = Table(path, written, columns, lines, delimiter)
+    if len(lines) > 1 and next(filter(None, map(column_name, last)), "") in _TOTALS:
+        warn(f"{path}, line {lines[-1]} is a total, and is left out.")
+        return table.taking(range(len(lines) - 1))
+    return table

@@ -1,10 +1,14 @@
 """Text files, however they were saved."""
 
 import codecs
+import json
 from pathlib import Path
+from typing import Any
 
-from ..errors import AmbiseisError
+from ..errors import AmbiseisError, require
 from ..notices import warn
+from .limits import MOST_TEXT_BYTES
+from .outputs import spell_size
 
 # The UTF-32 marks begin with the UTF-16 ones, so they come first.
 _MARKS = (
@@ -15,9 +19,14 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, *, most_bytes: float = MOST_TEXT_BYTES) -> str:
     """The file's text with plain newlines, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
     try:
+        require(
+            path.stat().st_size <= most_bytes,
+            f"{path} is over {spell_size(most_bytes)}, the most for a file of its kind. "
+            "Check that it is the right file, or split it.",
+        )
         data = path.read_bytes()
     except OSError as error:
         raise AmbiseisError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
@@ -31,6 +40,16 @@ def read_text(path: Path) -> str:
                 warn(f"{path} is read as Western Windows text. If that is wrong, save it as UTF-8.")
             return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise AmbiseisError(f"{path} is not a text file. Save it as UTF-8 text.")
+
+
+def read_json(path: Path, *, remedy: str, most_bytes: float = MOST_TEXT_BYTES) -> Any:
+    try:
+        return json.loads(read_text(path, most_bytes=most_bytes))
+    except json.JSONDecodeError as error:
+        cause = f" at line {error.lineno}, column {error.colno}: {error.msg}"
+    except (ValueError, RecursionError):
+        cause = ""
+    raise AmbiseisError(f"{path} is damaged or is not valid JSON{cause}. {remedy}")
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:

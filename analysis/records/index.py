@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from ..errors import AmbiseisError, listing, suggest
+from ..errors import AmbiseisError, listing, require, suggest
+from ..files.limits import MOST_CHANNELS
 from ..notices import track, warn
 from . import audio, mseed, traces
 from .cache import remembering
@@ -70,6 +71,11 @@ class Index:
             raise AmbiseisError(
                 f"{self.title} {_why_nothing(self)}. "
                 "Give miniSEED, SAC, WAV, FLAC or another format that ObsPy reads."
+            )
+        for name, fragments in self.stations.items():
+            require(
+                len({fragment.channel for fragment in fragments}) <= MOST_CHANNELS,
+                f"{name} in {self.title} has over {MOST_CHANNELS:,} channels. Give a part of them.",
             )
 
     def warn_of_files(self) -> None:

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from cachetools import LRUCache, cached
@@ -62,6 +63,7 @@ def scan(path: Path) -> Scan | None:
             else:
                 chunk = Chunk(path, status.st_mtime_ns, offset, size)
                 fragments += _fragments(chunk, traces, is_marked(data))
+                lost += sum(_source_id(trace) is None for trace in traces)
             offset += size
     return Scan(fragments, DAMAGED if lost else "")
 
@@ -103,7 +105,7 @@ def _record_length(data: memoryview) -> int:
 
 
 def _fragments(chunk: Chunk, traces: MS3TraceList, corrected: bool) -> Iterator[Fragment]:
-    for trace in traces:
+    for trace in filter(_source_id, traces):
         channel = _channel_id(trace.sourceid)
         for segment in trace:
             rate, count = segment.samprate, segment.samplecnt
@@ -113,6 +115,14 @@ def _fragments(chunk: Chunk, traces: MS3TraceList, corrected: bool) -> Iterator[
                 yield Fragment(
                     channel, start, end, rate, count, chunk.path, samples, corrected=corrected
                 )
+
+
+def _source_id(header: Any) -> str | None:
+    """None where damage has left the codes unreadable."""
+    try:
+        return header.sourceid
+    except UnicodeDecodeError:
+        return None
 
 
 def _channel_id(source_id: str) -> ChannelId:
@@ -134,7 +144,7 @@ def _decode(chunk: Chunk) -> dict[SegmentKey, np.ndarray]:
         return {}
     return {
         (trace.sourceid, segment.starttime, segment.samplecnt): segment.take_np_datasamples()
-        for trace in traces
+        for trace in filter(_source_id, traces)
         for segment in trace
         if segment.sampletype != "t" and segment.numsamples == segment.samplecnt
     }
@@ -152,6 +162,6 @@ def _salvage(chunk: Chunk, key: SegmentKey) -> np.ndarray:
         except MiniSEEDError:
             continue
         at = round((record.starttime - start_ns) / 1e9 * record.samprate)
-        if record.sourceid == source_id and record.sampletype != "t" and 0 <= at < count:
+        if _source_id(record) == source_id and record.sampletype != "t" and 0 <= at < count:
             samples[at : at + record.numsamples] = record.np_datasamples[: count - at]
     return samples

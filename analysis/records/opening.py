@@ -10,6 +10,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..errors import AmbiseisError, listing, require
+from ..files.limits import MOST_YEARS, RATES_HZ
 from ..notices import collecting, warn
 from ..station.liveness import without_dead_channels
 from ..station.roles import assign_roles
@@ -61,8 +62,18 @@ def open_station(
     within = _runs_within(every, limits, site, f"{station} in {index.title}")
     roles = assign_roles({id_: max(r.rate_hz for r in runs) for id_, runs in within.items()}, site)
     used = [run for role in roles.values() for run in within[role.channel]]
+    for hz in {run.rate_hz for run in used}:
+        require(
+            RATES_HZ[0] <= hz <= RATES_HZ[1],
+            f"{station} in {index.title} is sampled at {hz:g} Hz, outside the limits of "
+            f"{RATES_HZ[0]:g} to {RATES_HZ[1]:g} Hz. Mend the header, or move that file away.",
+        )
     _refuse_stray_dates(used, station)
     origin, rate, count = _grid(used, limits, site)
+    require(
+        count / rate <= MOST_YEARS * YEAR_S,
+        f"{station} in {index.title} spans over {MOST_YEARS} years. Give --start and --end.",
+    )
     if site.clock.sync and any(run.corrected for run in used):
         which = "The files" if all(run.corrected for run in used) else "Some files"
         warn(f"{which} of {station} are already clock-corrected, and are not corrected again.")

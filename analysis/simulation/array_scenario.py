@@ -76,7 +76,7 @@ class ArrayScenario:
 
 
 def is_array_scenario(name: str | Path) -> bool:
-    return "array" in read_toml(find_scenario(name))
+    return "array" in map(str.lower, read_toml(find_scenario(name)))
 
 
 def read_array_scenario(name: str | Path) -> ArrayScenario:

@@ -9,7 +9,7 @@ import tomlkit
 
 from ..errors import require
 from ..files.outputs import check_outputs, staging
-from ..files.settings import build
+from ..files.settings import build, spelt_as
 from ..files.text import read_text
 from .site import Site, load_site
 
@@ -35,7 +35,8 @@ def save_site(path: str | os.PathLike[str], findings: Mapping[str, Any]) -> None
 
 
 def _merge(table: MutableMapping[str, Any], findings: Mapping[str, Any]) -> None:
-    for key, value in findings.items():
+    for name, value in findings.items():
+        key = spelt_as(name, table)
         if isinstance(value, Mapping) and key in table:
             _merge(table[key], value)
         else:

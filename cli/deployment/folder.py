@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...analysis.errors import AmbiseisError, require
-from ...analysis.files.text import read_text
+from ...analysis.files.settings import build
+from ...analysis.files.text import read_json
 
 FORMAT_VERSION = 1
 MANIFEST, PAGE, EVENTS = "run.json", "index.html", "events.csv"
@@ -39,11 +40,12 @@ def read_run(inputs: Sequence[str]) -> RunFolder | None:
     if len(inputs) != 1 or not (path := Path(inputs[0], MANIFEST)).is_file():
         return None
     try:
-        manifest = json.loads(read_text(path))
+        manifest = read_json(path, remedy="Run again to mend it.")
         require(
             manifest["format_version"] <= FORMAT_VERSION,
             f"{path} is from a newer ambiseis. Upgrade.",
         )
-        return RunFolder(path.parent, tuple(manifest["inputs"]), dict(manifest["stations"]))
+        known = {"folder": path.parent} | {key: manifest[key] for key in ("inputs", "stations")}
+        return build(RunFolder, known, source=f"{path} is damaged")
     except (ValueError, KeyError, TypeError):
         raise AmbiseisError(f"{path} is damaged. Run again to mend it.") from None

@@ -1,6 +1,5 @@
 """Loudspeaker layouts, in the JSON of the IEM plug-in suite."""
 
-import json
 import math
 from dataclasses import asdict, dataclass
 from itertools import combinations
@@ -10,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...analysis.errors import AmbiseisError, require
-from ...analysis.files.settings import build, find_named
-from ...analysis.files.text import read_text
+from ...analysis.files.limits import MOST_SETTINGS_BYTES
+from ...analysis.files.settings import build, find_named, spelt_as
+from ...analysis.files.text import read_json
 from ...assets import FOLDER
 from .sphere import unit_vectors
 
@@ -143,17 +143,12 @@ def read_layout(name: str | Path) -> Layout:
 
 
 def _entries(path: Path) -> list[Any]:
-    try:
-        found = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        raise AmbiseisError(
-            f"{path} is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. "
-            "Use straight quotes, a point in decimals, no comments and no comma after a last item."
-        ) from None
+    remedy = "Use straight quotes, a point in decimals, no comments and no comma after a last item."
+    found = read_json(path, remedy=remedy, most_bytes=MOST_SETTINGS_BYTES)
     # The IEM plug-ins write either pair of names.
     for keys in (("LoudspeakerLayout", "GenericLayout"), ("Loudspeakers", "Elements")):
         if isinstance(found, dict):
-            found = next((found[key] for key in keys if key in found), found)
+            found = next((v for key, v in found.items() if spelt_as(key, keys) in keys), found)
     if not isinstance(found, list):
         raise AmbiseisError(
             f'{path} lists no speakers. Write {{"LoudspeakerLayout": {{"Loudspeakers": [...]}}}}, '
