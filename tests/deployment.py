@@ -20,7 +20,7 @@ def deploy(folder, *, stations=3, hours=240, first_hour=0, rate_hz=64):
     # A song runs through every midnight.
     midnights = range((24 - first_hour) * 3600, seconds, 86400)
     quakes = [
-        {"time_s": float(at), "bearing_deg": 40 + 137 * n % 360, "distance_deg": 35}
+        {"time_s": float(at), "bearing_deg": (40 + 137 * n) % 360, "distance_deg": 35}
         for n, at in enumerate(np.linspace(1500, seconds - 2400, max(hours // 12, 3)))
     ]
     lines = [
