@@ -9,6 +9,7 @@ from ...analysis.times import spell_duration
 from ..export_options import DEFAULT_EXPORT, ExportOptions
 from ..options import OUTPUT, Force, Json
 from ..terminal import report
+from .render import stem_lines
 
 
 def convert(
@@ -31,6 +32,5 @@ def convert(
         f"{rendering.path}: {spell_duration(rendering.duration_s)} of {rendering.format}, "
         f"channels {' '.join(sidecar['channels'])}."
     )
-    if stems := sidecar.get("stems"):
-        text += f"\nBeside it: {', '.join(stem['file'] for stem in stems)} and a REAPER project."
-    report({"output": rendering.path, **sidecar}, text, as_json=json)
+    lines = [text, *stem_lines(rendering)]
+    report({"output": rendering.path, **sidecar}, "\n".join(lines), as_json=json)

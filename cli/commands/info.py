@@ -1,8 +1,10 @@
 """`ambiseis info`"""
 
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
+from ...analysis.errors import listing
 from ...analysis.files.shell import shell_line
 from ...analysis.times import spell_duration
 from ..options import EVERYTHING, Inputs, Json, RecordOptions
@@ -26,8 +28,29 @@ def info(*inputs: Inputs, records: RecordOptions = EVERYTHING, json: Json = Fals
     heading += "s" * (found.file_count > 1) + f", {len(found.skipped)} skipped" * bool(
         found.skipped
     )
-    parts = [heading, *map(_station, found.stations), f"Try: {command}"]
+    parts = [heading, *map(_station, _without_repeats(found.stations))]
+    if found.inventories and not records.inventory:
+        names = listing(path.name for path in found.inventories)
+        parts.append(f"Metadata among the records is used only if named with --inventory: {names}.")
+    whole = shell_line(["ambiseis", "run", *inputs, *_with_inventory(records, found).words()])
+    parts.append(f"For a catalogue and a report: {whole} -o results\nTry: {command}")
     report(asdict(found) | {"try": command}, "\n\n".join(parts), as_json=json)
+
+
+def _without_repeats(stations: list["StationSummary"]) -> Iterator["StationSummary"]:
+    """Like instruments have like notes, which would bury what differs."""
+    first: dict[tuple[str, ...], str] = {}
+    for station in stations:
+        earlier = first.setdefault(tuple(station.notes), station.station)
+        repeated = station.notes and earlier != station.station
+        yield replace(station, notes=[f"As for {earlier}."]) if repeated else station
+
+
+def _with_inventory(records: RecordOptions, found: "Description") -> RecordOptions:
+    lacking = any("responses" in station.missing for station in found.stations)
+    if found.inventories and lacking and not records.inventory:
+        return replace(records, inventory=max(found.inventories, key=lambda p: p.stat().st_size))
+    return records
 
 
 def _station(station: "StationSummary") -> str:
@@ -66,8 +89,7 @@ def _command_to_try(inputs: tuple[str, ...], records: RecordOptions, found: "Des
     best = max(found.stations, key=lambda station: (not station.problem, len(station.channels)))
     if len(found.stations) > 1:
         records = replace(records, station=best.station)
-    if found.inventories and "responses" in best.missing and not records.inventory:
-        records = replace(records, inventory=max(found.inventories, key=lambda p: p.stat().st_size))
+    records = _with_inventory(records, found)
     return shell_line(
         ["ambiseis", "render", *inputs, *records.words(), "-o", f"{best.station}.ambix.wav"]
     )

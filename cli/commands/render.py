@@ -92,4 +92,9 @@ def summarize(rendering: "Rendering") -> str:
             f"The record's {audible[0]:.3g}–{audible[1]:.3g} Hz is heard at "
             f"{low:.0f}–{high:.0f} Hz."
         )
-    return "\n".join(lines)
+    return "\n".join(lines + stem_lines(rendering))
+
+
+def stem_lines(rendering: "Rendering") -> list[str]:
+    files = [stem["file"] for stem in rendering.sidecar.get("stems") or ()]
+    return [f"Beside it: {', '.join(files)} and a REAPER project."] if files else []

@@ -7,6 +7,8 @@ from typing import Annotated, Any
 from cyclopts import Parameter
 
 from ...analysis.errors import listing
+from ...analysis.files.shell import shell_line
+from ...analysis.notices import warn
 from ..options import EVERYTHING, OUTPUT, Force, Inputs, Json, RecordOptions, Workers
 from ..terminal import fail, report, table
 
@@ -63,12 +65,26 @@ def run(
         for found in result.stations.values()
     ]
     lines = table(("station", "events", "steps skipped"), rows)
-    lines.append(
-        f"{result.units_done} units done and {result.units_kept} kept. Open {output / PAGE}."
-    )
+    lines += [
+        f"{result.units_done} units done and {result.units_kept} kept. Open {output / PAGE}.",
+        f"To hear and review the events: {shell_line(['ambiseis', 'listen', str(output)])}",
+    ]
+    _warn_of_bearings(result.stations)
     brief = ("station", "counts", "skipped", "site")
     stations = {name: {key: found[key] for key in brief} for name, found in result.stations.items()}
     report(vars(result) | {"stations": stations}, "\n".join(lines), as_json=json)
     if result.problems:
         fail("\n  ".join(["The rest is complete, but mend these and run again:", *result.problems]))
     return 2 if result.problems else 0
+
+
+def _warn_of_bearings(stations: dict[str, dict[str, Any]]) -> None:
+    """The report has every note. Those that spoil the catalogue's bearings are said here too."""
+
+    def noted(words: str) -> str:
+        return listing(name for name, found in stations.items() if words in str(found["notes"]))
+
+    if names := noted("No response for"):
+        warn(f"Responses are missing for {names}, so bearings may be 180° out. See --inventory.")
+    if names := noted("orientation is unknown"):
+        warn(f"Bearings at {names} count from horizontal 1, not north. Give --quakes or --azimuth.")

@@ -65,6 +65,8 @@ class Cluster(ExitStack):
             threads_per_worker=1,
             host="127.0.0.1",
             dashboard_address=None,  # pyright: ignore[reportArgumentType]
+            # With no dashboard Dask still takes port 8787, and warns if another run has it.
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
             memory_limit=None,
             silence_logs=logging.CRITICAL,
         )

@@ -1,0 +1,30 @@
+"""What the commands tell a newcomer to do next."""
+
+import shlex
+
+import pytest
+from waves import noise, plane_wave
+
+
+def test_info_gives_like_stations_one_set_of_notes_and_a_run_that_names_the_archive(
+    ambiseis, tmp_path
+):
+    for name in ("A", "B"):
+        stream = plane_wave(noise(20, 100, 15, 45), 270)
+        for trace in stream:
+            trace.stats.station = name
+        stream.write(tmp_path / f"{name}.mseed")
+    out = ambiseis("info", tmp_path).out
+    assert out.count("No response for") == out.count("note: As for") == 1
+    advice = out.partition("a report: ")[2].splitlines()[0]
+    assert shlex.split(advice) == ["ambiseis", "run", str(tmp_path), "-o", "results"]
+
+
+@pytest.mark.slow
+def test_run_says_what_spoils_its_bearings(ambiseis, records, tmp_path):
+    outcome = ambiseis(
+        "run", records / "pilab", "--station", "S10D", "-o", tmp_path, "--workers", 1
+    )
+    assert "Responses are missing for XS.S10D" in outcome.err
+    assert "Bearings at XS.S10D count from horizontal 1" in outcome.err
+    assert "ambiseis listen" in outcome.out
