@@ -1,6 +1,5 @@
 """What an archive holds, station by station."""
 
-import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Unpack
@@ -69,8 +68,7 @@ def describe(inputs: Inputs, **options: Unpack[RecordOptions]) -> Description:
     stations = [summary for summary in found if summary]
     if not stations:  # opening says which times there are
         open_station(index, names[0], known, metadata, limits)
-    inventories = [path for path in index.skipped if _is_station_xml(path)]
-    return Description(len(index.files), index.skipped, inventories, stations)
+    return Description(len(index.files), index.skipped, index.inventories(), stations)
 
 
 def _summarize(
@@ -141,10 +139,3 @@ def _missing(record: Record) -> list[str]:
 
 def _percent(share: float) -> float:
     return round(100 * min(share, 1), 3)
-
-
-def _is_station_xml(path: Path) -> bool:
-    if path.suffix.lower() != ".xml" or not os.access(path, os.R_OK):
-        return False
-    with path.open("rb") as file:
-        return b"FDSNStationXML" in file.read(2000)

@@ -78,11 +78,16 @@ class Index:
                 f"{name} in {self.title} has over {MOST_CHANNELS:,} channels. Give a part of them.",
             )
 
+    def inventories(self) -> list[Path]:
+        """StationXML files that lie among the records."""
+        return [path for path in self.skipped if _is_station_xml(path)]
+
     def warn_of_files(self) -> None:
-        if self.skipped:
-            count = len(self.skipped)
+        expected = set(self.inventories())
+        if strays := [path for path in self.skipped if path not in expected]:
+            count = len(strays)
             what = "file that holds" if count == 1 else "files that hold"
-            warn(f"Skipped {count} {what} no records: {listing(p.name for p in self.skipped)}.")
+            warn(f"Skipped {count} {what} no records: {listing(p.name for p in strays)}.")
         for remark, paths in self.remarks.items():
             warn(f"{listing(path.name for path in paths)}: {remark}.")
 
@@ -140,3 +145,10 @@ def _why_nothing(index: Index) -> str:
     if all(path.is_file() and not path.stat().st_size for path in index.skipped):
         return "is empty"
     return next(iter(index.remarks), "holds no records that can be read")
+
+
+def _is_station_xml(path: Path) -> bool:
+    if path.suffix.lower() != ".xml" or not os.access(path, os.R_OK):
+        return False
+    with path.open("rb") as file:
+        return b"FDSNStationXML" in file.read(2000)
