@@ -218,3 +218,12 @@ def test_damage_gives_a_result_or_a_message(name, tmp_path, no_hang):
         except AmbiseisError:
             refused += 1
     assert refused
+
+
+def test_a_record_with_unreadable_codes_is_passed_over(tmp_path):
+    data = bytearray(miniseed())
+    data[256 + 17] = 0xC1  # in the second record's channel code
+    (tmp_path / "a.mseed").write_bytes(data)
+    record = open_record(tmp_path / "a.mseed")
+    assert 0 < np.isnan(record.read(0, record.count)).sum() < 400
+    assert any("damaged" in note for note in record.notes)
