@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import sys
 import tempfile
 import time
@@ -24,11 +25,18 @@ def circling_noise(path: Path, seed: int) -> Path:
     return path
 
 
+def hurry(processes: list[psutil.Process]) -> None:
+    """Real-time priority, as an audio server has on an installation's machine."""
+    for thread in (thread for process in processes for thread in process.threads()):
+        os.sched_setscheduler(thread.id, os.SCHED_FIFO, os.sched_param(50))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sounds", nargs="*", type=Path, help="ambiX files; by default, noise")
     parser.add_argument("--minutes", type=float, default=30)
     parser.add_argument("--buffer", type=float, default=1.0)
+    parser.add_argument("--realtime", action="store_true", help="needs the right to do so")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, closing(Venue()) as venue:
         sounds = options.sounds or [circling_noise(Path(folder, f"{n}.wav"), n) for n in (1, 2)]
@@ -43,6 +51,9 @@ def main() -> None:
         show = venue.ambiseis("show", plan, "--json", stderr=None)
         until(venue.messages, 180)
         start, messages, root = time.monotonic(), 0, psutil.Process(show.pid)
+        if options.realtime:  # the picture's process has lowered its own priority by now
+            sound = [child for child in root.children() if child.nice() == root.nice()]
+            hurry([psutil.Process(venue.jack.pid), *sound])
         kinds: set[str] = set()
         print("minutes  resident MB  processes  OSC messages")
         for minutes in np.linspace(0, options.minutes, 11):

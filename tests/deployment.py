@@ -13,7 +13,7 @@ DRIFTS_S_PER_DAY = {"ANNA": 0.04, "BRIAN": -0.03, "EVE": 0.02}
 SYNCED = datetime(2023, 3, 1, tzinfo=UTC)
 
 
-def deploy(folder, *, stations=3, hours=240, first_hour=0, rate_hz=64):
+def deploy(folder, *, stations=3, hours=240, first_hour=0, rate_hz=60):
     """Write archive/, a folder per station, quakes.csv and project.toml. Return the project."""
     folder, start = Path(folder), datetime(2024, 3, 1, tzinfo=UTC) + timedelta(hours=first_hour)
     seconds = hours * 3600
