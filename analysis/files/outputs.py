@@ -58,9 +58,11 @@ def staging(folder: Path) -> Generator[Path]:
 
 def safe_names(texts: Iterable[str], *, taken: Iterable[str] = ()) -> dict[str, str]:
     """For each of the user's texts, a file name that is safe, and distinct in any letter case."""
-    names, used = {}, {name.lower() for name in (*taken, "con", "prn", "aux", "nul")}
+    names, used = {}, {name.lower() for name in taken}
     for text in texts:
         name = re.sub(r"[^\w.-]+", "_", text)[:60].strip("_.") or "unnamed"
+        if re.match(r"(con|prn|aux|nul|com\d|lpt\d)($|\.)", name, re.IGNORECASE):
+            name = f"_{name}"  # a device on Windows
         while name.lower() in used:
             name += "_"
         used.add(name.lower())
