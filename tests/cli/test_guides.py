@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import signal
 from contextlib import closing
 from pathlib import Path
 
@@ -111,7 +110,7 @@ def test_the_installer_gets_a_film_and_a_show_that_is_loudest_in_the_west(follow
             if words == ("show", "show.toml"):
                 until(lambda: len(venue.ports()) == 8)
                 until(lambda: venue.record("room.wav", 1) or load("room.wav")[0].any())
-                process.send_signal(signal.SIGINT)
+                process.terminate()  # a shell makes its background jobs deaf to SIGINT
             said = process.communicate(timeout=120)
             assert process.returncode == 0, said
 

@@ -4,6 +4,7 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 import soundfile
+from ambiseis.analysis.times import iso
 from ambiseis.sonify import AudioSettings, FrequencyMap, TimeMap
 from ambiseis.sonify.playback.mixer import Mixer
 from ambiseis.sonify.playback.room import Room
@@ -70,7 +71,10 @@ def test_next_event_stops_just_before_each_in_turn(tmp_path):
     sidecar = {
         "time_map": TimeMap.steady(0.0, 4.0, 1.0).as_json(),
         "frequency_map": asdict(FrequencyMap(0.0, 24000.0, 1.0)),
-        "events": [{"label": "ship", "audio_s": [start, start + 0.1]} for start in (1.5, 3.0)],
+        "events": [
+            {"label": "ship", "start": iso(start), "audio_s": [start, start + 0.1]}
+            for start in (1.5, 3.0)
+        ],
     }
     write_sidecar(tmp_path / "a.json", sidecar)
     mixer = Mixer([sound], 48000)
