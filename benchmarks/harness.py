@@ -1,5 +1,6 @@
 """Timing whole processes side by side, and the station-days that they work on."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -11,6 +12,10 @@ from typing import NamedTuple
 Command = Sequence[object]
 AMBISEIS = (sys.executable, "-m", "ambiseis.cli")
 HERE = Path(__file__).parent
+
+# pip compiled ObsPy on installing it, but leaves an editable checkout as it is.
+for layer in ("analysis", "sonify", "scenes", "cli"):
+    compileall.compile_dir(HERE.parent / layer, quiet=1)
 
 
 class Cost(NamedTuple):

@@ -1,5 +1,7 @@
 """The list of commands, and how each one ends."""
 
+import atexit
+import gc
 import signal
 import threading
 from collections.abc import Sequence
@@ -8,6 +10,7 @@ from importlib.metadata import version
 from cyclopts import App, CycloptsError, Group, Parameter
 
 from ..analysis.errors import AmbiseisError
+from ..analysis.signal.allocator import keep_freed_memory
 from . import terminal
 
 COMMANDS = {
@@ -60,6 +63,8 @@ for rank, (title, commands) in enumerate(COMMANDS.items()):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. Exit 0 is success, 2 is the user's to mend, 130 is an interruption."""
+    if arguments is None:
+        _tune_process()
     if threading.current_thread() is threading.main_thread():
         # A polite kill unwinds like Ctrl-C, so that partial files are removed.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -75,3 +80,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         terminal.fail("Interrupted.")
         return 130
+
+
+def _tune_process() -> None:
+    keep_freed_memory()
+    # Imports make a great many objects and no garbage, and at exit none need be looked for.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)

@@ -1,5 +1,6 @@
 """Sound held on disk until its level is known."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -62,5 +63,6 @@ class Spool:
 
 
 def _energies(block: np.ndarray) -> np.ndarray:
-    starts = np.arange(0, block.shape[1], _ENERGY_FRAMES)
-    return np.add.reduceat(np.square(block, dtype=float), starts, axis=1)
+    parts = np.zeros((4, math.ceil(block.shape[1] / _ENERGY_FRAMES), _ENERGY_FRAMES))
+    parts.reshape(4, -1)[:, : block.shape[1]] = block
+    return np.vecdot(parts, parts)

@@ -15,6 +15,7 @@ from .tile import EAST, NORTH, UP, P, Tile
 
 LEAST_COHERENCE = 0.25
 LEAST_RECTILINEARITY = 0.6
+_BRIEF_S = 5.0
 _CHANCE = 7.0  # coherence² × degrees of freedom that noise passes about once in 150
 _CLEAR_PHASE = math.cos(math.radians(65))
 
@@ -35,7 +36,8 @@ class Excerpt(NamedTuple):
 
 
 def excerpt(tile: Tile, start_s: float, end_s: float, low_hz: float, high_hz: float) -> Excerpt:
-    data, rate_hz = tile.waveform(high_hz)
+    # Lowering the rate of the whole tile pays only for long sounds.
+    data, rate_hz = tile.waveform(high_hz if end_s - start_s > _BRIEF_S else tile.rate_hz)
     # Flanks of a few cycles keep the microseism out of the band.
     flank = round(max(0.15 * (end_s - start_s), 3 / max(low_hz, 1e-3)) * rate_hz) + 1
     first = max(round(start_s * rate_hz) - flank, 0)

@@ -62,22 +62,28 @@ class Tones:
         least = 1 + (10 ** (self.contrast_db / 10) - 1) / seen.channels**0.6
         level = running_mean(seen.power, _SPAN)
         highest_hz = min(self.high_hz + 0.25, 0.45 * tile.rate_hz)
+        at, pitch = summits(level, least, 3, 2)
+        # Earthquakes, shots and fin pulses are as loud beside the ridge as on it.
+        sides = np.clip(pitch[:, None] + [[-_FLANK], [_FLANK]], 0, len(seen.hz) - 1)
+        beside = np.sort(level[at[:, None], sides])[..., len(_FLANK) // 2].max(axis=0, initial=1)
+        kept = (seen.hz[pitch] >= self.low_hz) & (seen.hz[pitch] <= highest_hz)
+        kept &= level[at, pitch] >= least * beside
         units = [
-            self._unit(seen, level, at, pitch, least)
-            for at, pitch in summits(level, least, 3, 2)
-            if self.low_hz <= seen.hz[pitch] <= highest_hz
+            self._unit(seen, level, int(at[one]), int(pitch[one]), least, float(beside[one]))
+            for one in np.flatnonzero(kept)
         ]
         return _joined([unit for unit in units if unit], self.longest_s + _ECHO_S)
 
     def _unit(
-        self, seen: Whitened, level: np.ndarray, at: int, pitch: int, least: float
+        self,
+        seen: Whitened,
+        level: np.ndarray,
+        at: int,
+        pitch: int,
+        least: float,
+        background: float,
     ) -> Call | None:
         peak = float(level[at, pitch])
-        # Earthquakes, shots and fin pulses are as loud beside the ridge as on it.
-        sides = (np.clip(pitch + side * _FLANK, 0, len(seen.hz) - 1) for side in (-1, 1))
-        background = max(1.0, *(_middle(level[at, side]) for side in sides))
-        if peak < least * background:
-            return None
         reach = round(_AROUND_S / seen.hop_s)
         if peak < least * _middle(level[max(at - 2 * reach, 0) : at + 2 * reach, pitch]):
             return None

@@ -54,10 +54,9 @@ class DCalls:
         # A mean of logarithms is high only if the whole sweep is there: one loud frame is not.
         logs = np.pad(np.log(np.maximum(seen.power, 0.5)), ((_HALF, _HALF), (_EDGE, _EDGE)), "edge")
         level = _best_sweeps(logs, np.log(least))
-        peaks = summits(level, np.log(least), 2, 2)
-        if not peaks:
+        at, pitch = summits(level, np.log(least), 2, 2)
+        if not len(at):
             return []
-        at, pitch = np.array(peaks).T
         slopes, heights, margins = self._judged(logs, at, pitch, least)
         kept = (margins >= 1) & (seen.hz[pitch] >= self.low_hz + self.least_fall_hz / 2)
         floors = heights * np.maximum((1 + least) / (2 * least * margins), 1 / 12)
@@ -66,7 +65,8 @@ class DCalls:
             time_s = seen.times_s[at[one]]
             if any(call.start_s - _ECHO_S <= time_s <= call.end_s + _ECHO_S for call in calls):
                 continue
-            if call := self._sweep(seen, peaks[one], slopes[one], floors[one], margins[one]):
+            peak = int(at[one]), int(pitch[one])
+            if call := self._sweep(seen, peak, slopes[one], floors[one], margins[one]):
                 calls.append(call)
         return calls
 

@@ -115,7 +115,8 @@ class Example:
         least = min(least, 0.9 * float((weights * np.exp(template)).sum()) * _floor(seen))
         apart = max(round(0.75 * self.duration_s / seen.hop_s), 1)
         events = []
-        for at, shift in summits(likeness, self.threshold, apart, _SHIFTS):
+        peaks = summits(likeness, self.threshold, apart, _SHIFTS)
+        for at, shift in np.transpose(peaks).tolist():
             start_s = float(seen.times_s[at]) + self.middle_s - self.duration_s / 2
             if not near_core(tile, start_s + self.duration_s / 2, self.window_s):
                 continue

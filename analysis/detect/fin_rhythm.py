@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..signal.fir import rfft
+from ..signal.means import running_rank
 from .fin_sweeps import stepped_power
 from .tile import TILE_S, Tile
 
@@ -75,7 +76,8 @@ def _lines(loudness: np.ndarray) -> np.ndarray:
     power = np.abs(rfft(loudness - loudness.mean(axis=-1, keepdims=True), _PADDED)) ** 2
     # The floor is the higher of the whole range's and the neighbourhood's: loudness is red.
     coarse = power[..., : _PADDED // 4 : 8]
-    near = ndimage.median_filter(coarse, size=(1, 1, 31), mode="mirror")
+    mirrored = np.pad(coarse, ((0, 0), (0, 0), (15, 15)), "reflect")
+    near = running_rank(mirrored, 31, 15)[..., 15:-15]
     floor = np.maximum(near, coarse.mean(axis=-1, keepdims=True) * 0.6) / np.log(2)
     return power[..., : _PADDED // 4] / (np.repeat(floor, 8, axis=-1) + 1e-30)
 

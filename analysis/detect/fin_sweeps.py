@@ -111,12 +111,10 @@ def matches(tile: Tile, call: CallType) -> list[Match]:
     band: np.ndarray = np.zeros((*spectra.shape[:2], count), np.complex64)
     held = spectra[..., first : first + count]
     band[..., : held.shape[2]] = held / np.sqrt(background)[:, None, None]
-    found = []
-    for start, whole, part in zip(firsts / rate_hz, spectra, band, strict=True):
-        match = _best(part, call, frame_s)
-        spill = _spill(whole, hz, match, call, 0.46 * rate_hz)
-        found.append(match._replace(time_s=float(start + match.time_s), spill=spill))
-    return found
+    time_s, length_s, low_hz, high_hz, *evidence = _best(band, call, frame_s)
+    spill = _spill(spectra, hz, (low_hz, high_hz), call, 0.46 * rate_hz)
+    columns = [firsts / rate_hz + time_s, length_s, low_hz, high_hz, *evidence, spill]
+    return [Match(*row) for row in np.transpose(columns).tolist()]
 
 
 def _bursts(tile: Tile, call: CallType) -> tuple[np.ndarray, np.ndarray]:
@@ -140,45 +138,58 @@ def _bursts(tile: Tile, call: CallType) -> tuple[np.ndarray, np.ndarray]:
     return times_s[peaks[kept]], background[kept]
 
 
-def _best(band: np.ndarray, call: CallType, frame_s: float) -> Match:
+def _best(bands: np.ndarray, call: CallType, frame_s: float) -> tuple[np.ndarray, ...]:
+    """The fields of `Match` up to `share`, for spectra of shape (bursts, channels, frequencies)."""
     shapes, bank, calls = _bank(call)
-    count = band.shape[1]
+    count = bands.shape[2]
     # Only the strongest combination of channels is matched: a call comes from one direction.
-    beam = np.linalg.eigh(band @ band.conj().T)[1][:, -1].conj() @ band
+    weights = np.linalg.eigh(bands @ bands.conj().swapaxes(1, 2))[1][..., -1].conj()
+    beams = np.einsum("bc,bcf->bf", weights, bands)
     reach = round(count * min(call.apart_s / 2 + 0.1, 0.6) / frame_s)
-    lags = np.arange(count // 2 - reach, count // 2 + reach + 1)
-    energy = np.abs(np.asarray(fft.ifft(bank * beam, norm="forward"))[:, lags]) ** 2
-    best, lag = np.unravel_index(energy[:calls].argmax(), (calls, len(lags)))
-    turn = np.exp(2j * np.pi * np.arange(count) * lags[lag] / count)
-    strength = float((np.abs(band @ (bank[best] * turn)) ** 2).sum())
-    excess = (np.abs(beam) ** 2).sum() - 0.8 * np.count_nonzero(beam)
-    centre, drop, length = shapes[best]
-    other = max(energy[calls:].max(), (np.abs(beam) ** 2).max(), 1e-30)
-    return Match(
-        lags[lag] / count * frame_s,
+    lags = slice(count // 2 - reach, count // 2 + reach + 1)
+    cells, peaks, others = np.empty(len(beams), int), np.empty(len(beams)), np.empty(len(beams))
+    for number, beam in enumerate(beams):  # one at a time, they stay in the processor's cache
+        fits = np.abs(np.asarray(fft.ifft(bank * beam, norm="forward", overwrite_x=True))[:, lags])
+        cells[number] = cell = fits[:calls].argmax()
+        peaks[number], others[number] = fits.flat[cell], fits[calls:].max()
+    best, lag = np.divmod(cells, 2 * reach + 1)
+    lag += lags.start
+    turns = np.exp(2j * np.pi * np.outer(lag, np.arange(count)) / count)
+    strength = (np.abs(np.einsum("bcf,bf->bc", bands, bank[best] * turns)) ** 2).sum(axis=1)
+    power = np.abs(beams) ** 2
+    excess = power.sum(axis=1) - 0.8 * np.count_nonzero(beams, axis=1)
+    centre, drop, length = shapes[best].T
+    return (
+        lag / count * frame_s,
         _SUPPORT * length,
         centre - drop / 2 - 1,
         centre + drop / 2 + 1,
         strength,
-        float(energy[best, lag] / other),
-        float(strength / max(excess, strength, 1e-30)),
-        0.0,
+        peaks**2 / np.maximum(np.maximum(others**2, power.max(axis=1)), 1e-30),
+        strength / np.maximum(np.maximum(excess, strength), 1e-30),
     )
 
 
-def _spill(spectra: np.ndarray, hz: np.ndarray, match: Match, call: CallType, top: float) -> float:
-    power = (np.abs(spectra) ** 2).mean(axis=0)
+def _spill(
+    spectra: np.ndarray,
+    hz: np.ndarray,
+    swept_hz: tuple[np.ndarray, np.ndarray],
+    call: CallType,
+    top_hz: float,
+) -> np.ndarray:
+    power = (np.abs(spectra) ** 2).mean(axis=1)
 
-    def excess(low: float, high: float, doubt: float) -> float:
-        held = power[(hz >= low) & (hz < min(high, top))]
-        return held.mean() - 0.8 - doubt / (len(held) * len(spectra)) ** 0.5 if len(held) else 0
+    def excess(low: np.ndarray | float, high: np.ndarray | float, doubt: float) -> np.ndarray:
+        held = (hz >= np.reshape(low, (-1, 1))) & (hz < np.reshape(high, (-1, 1))) & (hz < top_hz)
+        bins = np.maximum(held.sum(axis=1), 1)
+        return (power * held).sum(axis=1) / bins - 0.8 - doubt / (bins * spectra.shape[1]) ** 0.5
 
-    flank = max(excess(low, high, 1.5) for low, high in call.flanks_hz)
-    return float(max(flank, 0) / max(excess(match.low_hz, match.high_hz, 0), 1e-3))
+    flank = np.max([excess(low, high, 1.5) for low, high in call.flanks_hz], axis=0)
+    return np.maximum(flank, 0) / np.maximum(excess(*swept_hz, 0), 1e-3)
 
 
 @functools.cache
-def _bank(call: CallType) -> tuple[list[tuple[float, float, float]], np.ndarray, int]:
+def _bank(call: CallType) -> tuple[np.ndarray, np.ndarray, int]:
     """Each shape's centre, drop and length, their filters, and how many of them are calls."""
     down = [(centre, *sweep) for centre in call.centres_hz for sweep in call.sweeps] * 2
     low, high = call.matched_hz
@@ -194,4 +205,5 @@ def _bank(call: CallType) -> tuple[list[tuple[float, float, float]], np.ndarray,
     part = time / length
     phase = (centre - low) * time - drop * length * (part**2 / 2 - bend * (part**3 / 3 - part / 12))
     bank = np.conj(np.asarray(fft.fft(envelope * np.exp(2j * np.pi * phase))))
-    return shapes, (bank / np.linalg.norm(bank, axis=1, keepdims=True)).astype("c8"), len(down)
+    bank /= np.linalg.norm(bank, axis=1, keepdims=True)
+    return np.array(shapes), bank.astype("c8"), len(down)

@@ -67,9 +67,12 @@ class Glitches:
         usual = 1.48 * np.median(np.abs(jumps[:, probes]), axis=1)
         suspect = np.zeros(blocks, bool)
         for row in tile.rows:
-            tops = np.maximum.reduceat(np.abs(jumps[row]), np.arange(blocks) * _BLOCK)
+            sizes, least = np.abs(jumps[row]), 0.7 * self.threshold * usual[row]
+            if sizes.max() <= least:
+                continue
+            tops = np.maximum.reduceat(sizes, np.arange(blocks) * _BLOCK)
             around = np.maximum(np.roll(tops, 2), np.roll(tops, -2))
-            suspect |= tops > np.maximum(0.7 * self.threshold * usual[row], 3 * around)
+            suspect |= tops > np.maximum(least, 3 * around)
         spread = 1.48 * np.median(np.abs(unmix @ jumps[:, probes]), axis=1, keepdims=True)
         live = spread[:, 0] > 0
         scaled = unmix[live] / spread[live]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..signal.fir import rfft
+from ..signal.means import running_rank
 from ..signal.tapers import hann
 from .bearing import Bearing, Excerpt, bearing_of
 from .tile import GAP_FADE_S, HIGHEST_HZ, TILE_S, P, Tile
@@ -84,11 +85,12 @@ def _peaks(power: np.ndarray, step_hz: float, least: float, block: int, sensor: 
     middle = (len(power) - 1) // 2
     ordered = np.sort(power.T, axis=1)
     db = 10 * np.log10(ordered[:, middle].astype(float) + 1e-60)
-    around = sliding_window_view(np.pad(db, _FLOOR_BINS // 2, "edge"), _FLOOR_BINS)
-    floor = np.sort(around[::_FLOOR_STEP], axis=1)[:, _FLOOR_BINS // 2 - 1]
+    floor = running_rank(db, _FLOOR_BINS, _FLOOR_BINS // 2 - 1, _FLOOR_STEP)
     rise = db - np.interp(np.arange(len(db)), _FLOOR_STEP * np.arange(len(floor)), floor)
     at = np.flatnonzero(rise[:-3] >= least)
     at = at[at * step_hz >= LOWEST_HZ]
+    if not len(at):
+        return np.empty(0, LINE)
     at = at[db[at] >= db[at[:, None] + np.arange(-3, 4)].max(axis=1)]
     at = np.sort(at[np.argsort(-rise[at])[:_MOST_LINES]])
     before, peak, after = db[at - 1], db[at], db[at + 1]

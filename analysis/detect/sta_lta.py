@@ -16,7 +16,7 @@ def extent(values: np.ndarray, at: int, level: float, reach: int) -> tuple[int, 
 
 
 def power_of(analytic: np.ndarray) -> np.ndarray:
-    return np.real(analytic) ** 2 + np.imag(analytic) ** 2
+    return np.square(np.abs(analytic))
 
 
 def margin_score(value: float, threshold: float) -> float:

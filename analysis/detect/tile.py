@@ -91,12 +91,15 @@ class Tile:
         taper = ramp(round(_TAPER_S * self.rate_hz)).astype(np.float32)
         centred[:, : len(taper)] *= taper
         centred[:, -len(taper) :] *= taper[::-1]
-        spectrum = rfft(centred)
-        if tiling.corrections is not None:
-            spectrum *= tiling.corrections
-        self.spectrum = mix_rows(tiling.mix, spectrum)
-        """Bin k is at k / duration_s hertz."""
         self._waveforms: dict[int, np.ndarray] = {}
+        if tiling.corrections is None:
+            self._waveforms[1] = mix_rows(tiling.mix, centred)
+            spectrum = rfft(self._waveforms[1])
+        else:
+            spectrum = rfft(centred)
+            spectrum = mix_rows(tiling.mix, np.multiply(spectrum, tiling.corrections, out=spectrum))
+        self.spectrum = spectrum
+        """Bin k is at k / duration_s hertz."""
 
     def owns(self, time_s: float) -> bool:
         return self.core_s[0] <= time_s < self.core_s[1]
@@ -110,7 +113,8 @@ class Tile:
     def clear(self, start_s: float, end_s: float, guard_s: float = GAP_FADE_S) -> bool:
         """Whether a whole span is further than `guard_s` from any gap or taper."""
         starts, ends = self._gaps_s
-        return not ((starts - guard_s < end_s) & (ends + guard_s > start_s)).any()
+        following = ends.searchsorted(start_s - guard_s, "right")
+        return bool(following == len(starts) or starts[following] - guard_s >= end_s)
 
     def bins(self, low_hz: float, high_hz: float) -> slice:
         last = self.spectrum.shape[1]
@@ -127,18 +131,14 @@ class Tile:
         count = bins.stop - bins.start
         size = int(fft.next_fast_len(max(math.ceil(1.25 * count), 8)) or count)
         scaled = np.zeros((len(self.rows), size), np.complex64)
-        gain = _flat_top(count)
+        shape = _flat_top(count)
+        scale = 2**0.5 * size / self.size
         if whiten:
-            gain = (
-                gain
-                * self._whitening[:, bins]
-                * (self.duration_s / float(np.square(gain).sum())) ** 0.5
-            )
-        gain = gain * (2**0.5 * size / self.size)
-        for target, row, row_gain in zip(
-            scaled, self.rows, np.broadcast_to(gain, (len(scaled), count)), strict=True
-        ):
-            np.multiply(self.spectrum[row, bins], row_gain, out=target[:count])
+            scale *= (self.duration_s / float(np.square(shape).sum())) ** 0.5
+        shape = shape * scale
+        for number, row in enumerate(self.rows):
+            gain = shape * self._whitening[number, bins] if whiten else shape
+            np.multiply(self.spectrum[row, bins], gain, out=scaled[number, :count])
         return Series(np.asarray(fft.ifft(scaled, overwrite_x=True)), size / self.duration_s)
 
     def waveform(self, high_hz: float) -> Series:
@@ -147,10 +147,9 @@ class Tile:
         if step not in self._waveforms:
             kept = self.spectrum[:, : self.size // step // 2 + 1]
             if step > 1:
-                edge = ramp(kept.shape[1] // 5)[::-1]
-                kept = (
-                    kept * np.append(np.ones(kept.shape[1] - len(edge)), edge).astype("f4") / step
-                )
+                edge = ramp(kept.shape[1] // 5)[::-1].astype(np.float32)
+                kept = kept * (1 / step)
+                kept[:, kept.shape[1] - len(edge) :] *= edge
             self._waveforms[step] = irfft(kept, self.size // step)
         return Series(self._waveforms[step], self.rate_hz / step)
 
@@ -179,16 +178,20 @@ class Tile:
     def noise_at(self, frequency_hz: np.ndarray) -> np.ndarray:
         """Each row's usual power per hertz, shape (4, frequencies). Steady lines count as noise."""
         hz, density = self.noise
-        return np.array([np.interp(frequency_hz, hz, row) for row in density])
+        place = np.minimum(frequency_hz / hz[1], len(hz) - 1 - 1e-9)
+        below = place.astype(int)
+        part = place - below
+        return density.take(below, axis=1) * (1 - part) + density.take(below + 1, axis=1) * part
 
     @functools.cached_property
     def _whitening(self) -> np.ndarray:
         """For each of `rows` and each bin of the spectrum, one over the noise's amplitude."""
         hz, density = self.noise
-        bins = np.arange(self.spectrum.shape[1], dtype=float)
-        gains = np.empty((len(self.rows), len(bins)), np.float32)
-        for gain, row in zip(gains, self.rows, strict=True):
-            gain[:] = np.interp(bins, hz * self.duration_s, density[row] ** -0.5)
+        counts, parts = _stretching(len(hz), self.spectrum.shape[1])
+        coarse = (density[list(self.rows)] ** -0.5).astype(np.float32)
+        gains = np.repeat(np.diff(coarse), counts, axis=1)
+        gains *= parts
+        gains += np.repeat(coarse[:, :-1], counts, axis=1)
         return gains
 
     def _bridge(self, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -211,3 +214,11 @@ class Tile:
 def _flat_top(count: int) -> np.ndarray:
     edge = ramp(count // 8)
     return np.concatenate([edge, np.ones(count - 2 * len(edge)), edge[::-1]]).astype(np.float32)
+
+
+@functools.lru_cache(maxsize=4)
+def _stretching(knots: int, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Of `count` points across even knots: how many follow each knot, and how far along."""
+    places = np.linspace(0, knots - 1, count)
+    below = np.minimum(places.astype(int), knots - 2)
+    return np.bincount(below, minlength=knots - 1), (places - below).astype(np.float32)

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
+from ..signal.means import running_rank
 from ..signal.tapers import hann
 from .tile import Tile
 
@@ -56,24 +56,27 @@ def whitened(
     brief = len(usable) * window_s / overlap < _BRIEF_S
     usable = usable[np.unique(np.linspace(0, len(usable) - 1, _NOISE_FRAMES).astype(int))]
     origin = round((low - 2) / window_s * tile.duration_s)
-    taper = hann(size).astype(np.float32)
-    total, channels = np.zeros((len(times_s), count), np.float32), 0
-    for row in tile.rows:
-        band = np.zeros(length, np.complex64)
-        piece = tile.spectrum[row, max(origin, 0) : origin + length]
-        band[max(-origin, 0) :][: len(piece)] = piece
-        # Any unit must survive squaring in single precision.
-        if not (scale := float(np.abs(piece[::16]).max())) > 1e-30:
-            continue
-        band *= 1 / scale
-        frames = sliding_window_view(np.asarray(fft.ifft(band, overwrite_x=True)), size)[::hop]
-        power = np.abs(np.asarray(fft.fft(frames * taper, overwrite_x=True)))[:, 2 : 2 + count] ** 2
-        power *= 1 / _noise(power[usable], brief)
-        total += power
-        channels += 1
-    if not channels:
+    tapers = np.tile(hann(size).astype(np.float32).repeat(2), length // size)
+    pieces = [tile.spectrum[row, max(origin, 0) : origin + length] for row in tile.rows]
+    # Any unit must survive squaring in single precision.
+    scales = [float(np.abs(piece[::16]).max()) for piece in pieces]
+    live = [(piece, scale) for piece, scale in zip(pieces, scales, strict=True) if scale > 1e-30]
+    if not live:
         return None
-    total *= 1 / channels
+    bands = np.zeros((len(live), length), np.complex64)
+    for band, (piece, scale) in zip(bands, live, strict=True):
+        np.multiply(piece, 1 / scale, out=band[max(-origin, 0) :][: len(piece)])
+    total, channels = np.zeros((len(times_s), count), np.float32), len(live)
+    power = np.empty_like(total)
+    for band in np.asarray(fft.ifft(bands, overwrite_x=True)):
+        # Frames that do not overlap are one long row, and NumPy is far faster on that.
+        for phase in range(overlap):
+            row = band[phase * hop :][: len(power[phase::overlap]) * size].view(np.float32)
+            frames = (row * tapers[: len(row)]).view(np.complex64).reshape(-1, size)
+            spectra = np.asarray(fft.fft(frames, overwrite_x=True))
+            power[phase::overlap] = np.square(np.abs(spectra))[:, 2 : 2 + count]
+        power *= 1 / (channels * _noise(power[usable], brief))
+        total += power
     total[~sound] = 1
     hz = origin / tile.duration_s + (2 + np.arange(count)) * rate_hz / size
     return Whitened(total, times_s, hz, sound, channels)
@@ -81,28 +84,27 @@ def whitened(
 
 def _noise(power: np.ndarray, brief: bool) -> np.ndarray:
     """Each frequency's usual power. Steady lines count, and chance dips do not."""
-    usual = np.sort(power, axis=0)[len(power) // 2] / np.float32(math.log(2))
+    usual = np.sort(np.ascontiguousarray(power.T))[:, len(power) // 2] / np.float32(math.log(2))
     if brief:
         # One earthquake may fill most of a clip: its quietest fifth then sets the level.
         quietest = np.argsort(np.log(power + 1e-30).sum(axis=1))[: len(power) // 5 + 1]
         usual = np.minimum(usual, 2 * power[quietest].mean(axis=0))
-    around = np.sort(sliding_window_view(np.pad(usual, 3, "edge"), 7))[:, 3]
+    around = running_rank(usual, 7, 3)
     return np.maximum(np.maximum(usual, around), max(1e-10 * float(power.max()), 1e-30))
 
 
-def summits(level: np.ndarray, least: float, frames: int, bins: int) -> list[tuple[int, int]]:
-    """The cells above `least` that nothing within `frames` and `bins` tops, highest first."""
+def summits(
+    level: np.ndarray, least: float, frames: int, bins: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Frame and bin of each cell above `least` that none within reach tops, highest first."""
     at, pitch = np.divmod(np.flatnonzero(level > least), level.shape[1])
     heights = level[at, pitch]
-    for later in range(-frames, frames + 1):
-        for higher in range(-bins, bins + 1):
-            if not len(at):
-                return []
-            other = level[
-                np.clip(at + later, 0, len(level) - 1),
-                np.clip(pitch + higher, 0, level.shape[1] - 1),
-            ]
-            kept = heights >= other
-            at, pitch, heights = at[kept], pitch[kept], heights[kept]
+    for later in sorted(range(-frames, frames + 1), key=abs):
+        others = level[
+            np.clip(at + later, 0, len(level) - 1),
+            np.clip(pitch + np.arange(-bins, bins + 1)[:, None], 0, level.shape[1] - 1),
+        ]
+        kept = heights >= others.max(axis=0)
+        at, pitch, heights = at[kept], pitch[kept], heights[kept]
     order = np.argsort(-heights, kind="stable")
-    return list(zip(at[order].tolist(), pitch[order].tolist(), strict=True))
+    return at[order], pitch[order]

@@ -18,7 +18,7 @@ _LARGEST_STEP = 64
 _LARGEST_NUMERATOR = 200
 _REACH = 128  # output samples
 _FADE = 8
-_READ_SAMPLES = 1 << 17
+_READ_SAMPLES = 1 << 16  # a row then fits the processor's cache
 
 
 def decimated(source: Source, keep_hz: float) -> Source:
@@ -47,16 +47,17 @@ class _Decimated:
 
     def read(self, first: int, count: int) -> np.ndarray:
         size = max(_READ_SAMPLES * self.up // self.down, 64 * _REACH)
-        blocks = cut(first, first + count, size)
-        return np.concatenate([self._read(*block) for block in blocks], axis=1)
+        result = np.empty((len(self.source.read(0, 0)), count))
+        for at, part in cut(0, count, size):
+            self._read_into(result[:, at : at + part], first + at)
+        return result
 
-    def _read(self, first: int, count: int) -> np.ndarray:
-        pad = bridge_margin(_REACH, _FADE)
+    def _read_into(self, result: np.ndarray, first: int) -> None:
+        count, pad = result.shape[1], bridge_margin(_REACH, _FADE)
         # The window begins where the two grids meet.
         low, high = (first - pad) // self.up, -(-(first + count + pad) // self.up)
         data = self.source.read(low * self.down, (high - low) * self.down)
         skip = first - low * self.up
-        result = np.empty((len(data), count))
         for row, target in zip(data, result, strict=True):
             missing = None
             if has_gaps(row):
@@ -69,4 +70,3 @@ class _Decimated:
                 np.add(lowered[skip : skip + count], level, out=target, dtype=float)
             if missing is not None:
                 target[missing] = np.nan
-        return result

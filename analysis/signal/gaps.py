@@ -7,7 +7,7 @@ from .tapers import inner_hann, ramp
 
 
 def has_gaps(data: np.ndarray) -> bool:
-    return bool(np.isnan(data.sum()))
+    return bool(np.isnan(data.max(initial=0)))
 
 
 def bridge_margin(reach: int, fade: int) -> int:

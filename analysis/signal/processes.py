@@ -8,6 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any, TypeVar
 
+from threadpoolctl import threadpool_limits
+
+from .allocator import keep_freed_memory
 from .source import in_order, thread_count
 
 T = TypeVar("T")
@@ -26,7 +29,8 @@ def forked(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _adopt, (work,))
     # The fork happens here, before the caller starts a progress bar and its thread.
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-        results = pool.map(_run, items)
+        # Neighbouring items often share data, and a worker that has both reads it once.
+        results = pool.map(_run, items, chunksize=min(max(len(items) // (12 * workers), 1), 8))
 
     def collected() -> Iterator[R]:
         try:
@@ -40,6 +44,8 @@ def forked(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
 def _adopt(work: Callable[[Any], Any]) -> None:
     global _work
     _work = work
+    keep_freed_memory()
+    threadpool_limits(1)  # the other cores have workers of their own
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
 

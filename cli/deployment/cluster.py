@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from ...analysis.errors import AmbiseisError
+from ...analysis.signal.allocator import keep_freed_memory
 from .units import Unit
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -57,9 +58,7 @@ class Cluster(ExitStack):
                     "as in tcp://head-node:8786, or use --workers."
                 ) from None
             return self._client
-        # Dask's default trims the heap at every chance, which costs array work dearly.
-        environment = _ONE_THREAD | {"MALLOC_TRIM_THRESHOLD_": str(1 << 28)}
-        self.enter_context(dask.config.set({"distributed.nanny.pre-spawn-environ": environment}))
+        self.enter_context(dask.config.set({"distributed.nanny.pre-spawn-environ": _ONE_THREAD}))
         local = LocalCluster(
             n_workers=self._workers,
             threads_per_worker=1,
@@ -75,4 +74,5 @@ class Cluster(ExitStack):
 
 
 def _do(unit: Unit) -> str | None:
+    keep_freed_memory()  # Dask has its workers trim the heap at every chance
     return unit()

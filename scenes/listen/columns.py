@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...analysis.records.record import Record
 from ...analysis.signal.fir import Band, rfft
+from ...analysis.signal.means import running_rank
 from ...analysis.wavefield import Wavefield
 
 ROWS = 192
@@ -65,8 +66,7 @@ class Columns:
             return np.ones((4, ROWS))
         usual = np.maximum(np.median(probes, axis=0), 1e-6 * probes.mean(axis=0))
         # Across frequency too, so that a line which lasts all day still shows.
-        around = sliding_window_view(np.pad(usual, ((0, 0), (8, 8)), "edge"), 17, axis=1)
-        return np.maximum(np.median(around, axis=2), 1e-300)
+        return np.maximum(running_rank(usual, 17, 8), 1e-300)
 
     def _to_rows(self, size: int) -> np.ndarray:
         middles = (
