@@ -80,8 +80,10 @@ class Wavefield:
             presence = self._presence(np.isnan(data[:, near]))[:, 2 * self._fade :][:, :count]
             if not presence.any():
                 return Block(np.zeros_like(presence), presence)
-            pad = bridge_margin(reach, self._fade)
-            data = self._source.read(first - pad, count + 2 * pad)
+            more = bridge_margin(reach, self._fade) - pad
+            before = self._source.read(first - pad - more, more)
+            data = np.hstack([before, data, self._source.read(first + count + pad, more)])
+            pad += more
             for row in data:
                 bridge(row, self._fade)
         data = data[:, pad - reach : pad + count + reach]

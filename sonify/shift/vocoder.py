@@ -95,32 +95,34 @@ class Vocoder:
         earlier = centres[0] - self.window // OVERLAP
         centres, which = np.unique(np.append(earlier, centres), return_inverse=True)
         spectra = self._spectra(centres)
-        power = np.real(spectra) ** 2 + np.imag(spectra) ** 2
+        power = np.abs(spectra)
+        power *= power
         weights = self._weights(power)
         total = weights[0] * power[W] + weights[1] * power[1:].sum(axis=0)
         pooled, loudest = _pool(total, which[1:], owners)
         peaks = _uphill(pooled)
         bins = np.arange(pooled.shape[1])
         cells = peaks + len(bins) * np.arange(len(peaks))[:, None]  # of each bin's peak, flattened
-        chosen = spectra.reshape(len(spectra), -1).take(loudest.take(cells) * len(bins) + bins, 1)
+        chosen = _at(spectra, loudest.take(cells) * len(bins) + bins)
 
-        frame, peak = np.nonzero(peaks == bins)
-        taken, now = loudest[frame, peak], chosen[:, frame, peak]
-        step = centres[taken] - centres[taken - 1]
-        excess = _lead(now, spectra[:, taken - 1, peak], weights) / (2 * np.pi)
+        summits = np.flatnonzero(peaks == bins)
+        frame, peak = np.divmod(summits, len(bins))
+        taken, now = loudest.take(summits), _at(chosen, summits)
+        step = np.diff(centres).take(taken - 1)
+        excess = _lead(now, _at(spectra, (taken - 1) * len(bins) + peak), weights) / (2 * np.pi)
         excess = excess - peak * step / self.window
         cycles = peak / self.window + (excess - np.round(excess)) / step
         record_hz = np.maximum(cycles, 0) * self.source.rate_hz
         audio_cycles = self.frequency_map.to_audio(record_hz) / self.out_rate_hz
         # The first frame meets the one before it in `_continued`.
-        lag = _lead(chosen[:, frame - 1, peak], now, weights) * (frame > 0)
+        lag = _lead(_at(chosen, summits - len(bins)), now, weights) * (frame > 0)
         turn = lag + 2 * np.pi * audio_cycles * self._hop
 
-        onset = (pooled[frame, peak] > _ONSET * pooled[frame - 1, peak]) & (frame > 0)
+        onset = (pooled.take(summits) > _ONSET * pooled.take(summits - len(bins))) & (frame > 0)
 
         def spread(values: np.ndarray) -> np.ndarray:
-            table = np.zeros(peaks.shape, values.dtype)
-            table[frame, peak] = values
+            table = np.zeros(peaks.size, values.dtype)
+            table[summits] = values
             return table.take(cells)
 
         targets = None
@@ -149,7 +151,8 @@ class Vocoder:
         band = np.array([self.frequency_map.low_hz, self.frequency_map.high_hz])
         low, high = (band * self.window / self.source.rate_hz).astype(int)
         sample = power[:, :: max(power.shape[1] // 32, 1), low : high + 1]
-        typical = np.array([np.median(sample[W]), np.median(sample[1:].sum(axis=0))])
+        typical = np.sort(np.reshape([sample[W], sample[1:].sum(axis=0)], (2, -1)))
+        typical = typical[:, typical.shape[1] // 2]
         loudest = np.array([power[W].max(), power[1:].max()])
         typical = np.maximum(typical, 1e-12 * loudest)
         weights = np.divide(1, typical, out=np.zeros(2), where=typical > 1e-36)
@@ -165,7 +168,7 @@ class Vocoder:
             last = batch.spectra[:, -1]
             for peaks, turns, onsets in zip(batch.peaks, batch.turns, batch.onsets, strict=True):
                 if angles is not None:
-                    turns += angles[peaks]
+                    turns += angles.take(peaks)
                 turns[onsets] = 0
                 angles = turns
             np.subtract(
@@ -190,7 +193,16 @@ class Vocoder:
 
 def _lead(one: np.ndarray, other: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """How far `one` is ahead of `other` in phase, over all channels together."""
-    return np.angle((weights[:, None] * one * other.conj()).sum(axis=0))
+    product = other.conj()
+    product *= one
+    parts = product.view(np.float32)
+    parts *= weights[:, None]
+    return np.angle(product.sum(axis=0))
+
+
+def _at(spectra: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    """Each channel's values by one index over frames and bins, which is far faster than two."""
+    return spectra.reshape(len(spectra), -1).take(cells, axis=1)
 
 
 def _centres(edges: np.ndarray, longest_step: float) -> tuple[np.ndarray, np.ndarray]:
@@ -206,13 +218,16 @@ def _pool(
     power: np.ndarray, which: np.ndarray, owners: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each owner and bin, the greatest power among its frames, and that frame."""
-    power = power[which]
-    if len(owners) == owners[-1] + 1:
-        return power, np.broadcast_to(which[:, None], power.shape)
     starts = np.flatnonzero(np.diff(owners, prepend=-1))
-    pooled = np.maximum.reduceat(power, starts)
-    found = (power == pooled[owners]) * which[:, None].astype(np.int32)
-    return pooled, np.maximum.reduceat(found, starts)
+    lasts = np.append(starts[1:], len(owners)) - 1
+    pooled, loudest = power[which[starts]], which[starts, None].repeat(power.shape[1], axis=1)
+    for later in range(1, int((lasts - starts).max()) + 1):
+        frames = which[np.minimum(starts + later, lasts)]
+        rival = power[frames]
+        # Frames only rise, so the maximum keeps the latest that won.
+        np.maximum(loudest, (rival >= pooled) * frames[:, None], out=loudest)
+        np.maximum(pooled, rival, out=pooled)
+    return pooled, loudest
 
 
 def _uphill(power: np.ndarray) -> np.ndarray:
@@ -224,15 +239,17 @@ def _uphill(power: np.ndarray) -> np.ndarray:
     is_peak[:, 1:] &= rising[:, :-1]
     below = np.maximum.accumulate(is_peak * bins, axis=1)
     above = np.minimum.accumulate(np.where(is_peak, bins, len(bins))[:, ::-1], axis=1)[:, ::-1]
-    return np.where(rising, above, below)
+    return np.where(rising, above, below).astype(np.intp)
 
 
 def _moved(spectra: np.ndarray, targets: np.ndarray, size: int) -> np.ndarray:
-    frame, source = np.nonzero(targets >= 0)
-    target = targets[frame, source]
+    kept = np.flatnonzero(targets >= 0)
+    frame, source = np.divmod(kept, targets.shape[1])
+    target, values = targets.take(kept), _at(spectra, kept)
     # Phase is measured from a frame's start, so an odd move turns its middle by half a cycle.
-    values = spectra[:, frame, source] * (1 - 2 * ((target - source) & 1)).astype(np.float32)
+    values *= (1 - 2 * ((target - source) & 1)).astype(np.float32)
     moved = np.zeros((len(spectra), len(targets) * size), spectra.dtype)
+    cells = frame * size + target
     for row, row_values in zip(moved, values, strict=True):
-        np.add.at(row, frame * size + target, row_values)
+        np.add.at(row, cells, row_values)
     return moved.reshape(len(spectra), len(targets), size)
