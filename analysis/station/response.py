@@ -1,15 +1,21 @@
 """An instrument's response, and its inverse held back outside the sensor's band."""
 
+import hashlib
 import os
+import pickle
 import sys
 import warnings
 from collections.abc import Generator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
+from ..errors import AmbiseisError
+from ..files.caches import cache_folder, code_version
+from ..files.outputs import staging
 from ..signal.tapers import raised_cosine
 
 FLOOR = 0.03
@@ -56,7 +62,7 @@ def tabulate(response: Any, rate_hz: float) -> Response | None:
         return None
     # Dense toward zero for the sensor's corners, and evenly for the digitizer's delay.
     hz = rate_hz / 2 * np.union1d(np.geomspace(1e-8, 1, 3000), np.linspace(1e-3, 1, 2000))
-    values = _evaluate(response, hz) if stages else None
+    values = _remembered(response, hz) if stages else None
     has_phase = values is not None
     if values is None:
         if not (overall and overall.value):
@@ -96,6 +102,19 @@ def _meaning(units: str) -> tuple[str | None, float]:
     if length in _METRES and time in _MOTIONS:
         return _MOTIONS[time], _METRES[length]
     return None, 1.0
+
+
+def _remembered(response: Any, frequency_hz: np.ndarray) -> np.ndarray | None:
+    """`_evaluate` through the cache, since ObsPy imports for over a second before it evaluates."""
+    asked = pickle.dumps((response, frequency_hz, version("obspy"), code_version("station")))
+    name = f"{hashlib.sha256(asked).hexdigest()}.npy"
+    with suppress(OSError, ValueError, EOFError):
+        return np.load(cache_folder() / "responses" / name)
+    values = _evaluate(response, frequency_hz)
+    if values is not None:
+        with suppress(OSError, AmbiseisError), staging(cache_folder() / "responses") as stage:
+            np.save(stage / name, values)
+    return values
 
 
 def _evaluate(response: Any, frequency_hz: np.ndarray) -> np.ndarray | None:
