@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 from urllib.request import urlopen
 
 import psutil
@@ -20,15 +21,18 @@ from browser import chromium, drawn, listening
 
 DAYS = 30
 START = to_seconds("2019-01-01")
-# Timed in the page, from the input to the frame that shows its result.
-TIMED = """async ([act, done]) => {
-  const began = performance.now(), frame = () => new Promise(requestAnimationFrame);
-  await eval(act);
-  do await frame(); while (!eval(done));
-  return performance.now() - began;
-}"""
 ZOOM = ["document.getElementById('zoom-in').click()", "spectrogram.ariaBusy === 'false'"]
 CLICK = ["document.querySelectorAll('.event')[{}].click()", "play.textContent === 'Stop'"]
+
+
+def timed(page: Any, act: str, done: str) -> float:
+    """Milliseconds in the page, from the input to the frame that shows its result."""
+    return page.evaluate(f"""async () => {{
+      const began = performance.now();
+      await {act};
+      do await new Promise(requestAnimationFrame); while (!({done}));
+      return performance.now() - began;
+    }}""")
 
 
 def show(what: str, times_ms: list[float], probe_ms: float) -> None:
@@ -66,9 +70,9 @@ with tempfile.TemporaryDirectory() as name:
             page.goto("about:blank")
             page.goto(address)
             drawn(page)
-            probe = page.evaluate(TIMED, ["fetch('/api/progress')", "true"])
-            show(f"zoom, {visit} visit", [page.evaluate(TIMED, ZOOM) for _ in range(13)], probe)
-        clicks = [page.evaluate(TIMED, [CLICK[0].format(row), CLICK[1]]) for row in range(12)]
+            probe = timed(page, "fetch('/api/progress')", "true")
+            show(f"zoom, {visit} visit", [timed(page, *ZOOM) for _ in range(13)], probe)
+        clicks = [timed(page, CLICK[0].format(row), CLICK[1]) for row in range(12)]
         show("click to sound", clicks, probe)
         peak = max(peak, psutil.Process(server.pid).memory_info().rss)
         print(f"the server took {peak / 1e6:.0f} MB")

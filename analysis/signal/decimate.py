@@ -1,12 +1,15 @@
 """Lowering a source's rate by a simple ratio, so that it can still be read anywhere."""
 
+import functools
 import math
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-import soxr
+from scipy import fft
+from scipy.special import ndtr
 
+from .fir import irfft, rfft
 from .gaps import bridge, bridge_margin, has_gaps
 from .source import Source, cut
 
@@ -14,11 +17,13 @@ PASSBAND = 0.91
 """The share of the lower Nyquist frequency that resampling leaves untouched."""
 
 _WORTHWHILE = 1.25
-_LARGEST_STEP = 64
+_LARGEST_STEP = 16
 _LARGEST_NUMERATOR = 200
 _REACH = 128  # output samples
 _FADE = 8
-_READ_SAMPLES = 1 << 16  # a row then fits the processor's cache
+_PAD = bridge_margin(_REACH, _FADE)
+_EDGE_SIGMAS = 4.7  # 118 dB
+_READ_SAMPLES = 1 << 15  # four rows then fit the processor's cache
 
 
 def decimated(source: Source, keep_hz: float) -> Source:
@@ -28,15 +33,24 @@ def decimated(source: Source, keep_hz: float) -> Source:
     """
     while (room := PASSBAND * source.rate_hz / 2 / keep_hz) > _WORTHWHILE:
         simple = Fraction(min(room, _LARGEST_STEP)).limit_denominator(_LARGEST_NUMERATOR)
-        factor = simple if math.isclose(simple, room) else Fraction(int(min(room, _LARGEST_STEP)))
+        exact = math.isclose(simple, room) and _is_smooth(simple.numerator * simple.denominator)
+        whole = next(filter(_is_smooth, range(int(min(room, _LARGEST_STEP)), 0, -1)))
+        factor = simple if exact else Fraction(whole)
         if factor == 1:
             break
         source = _Decimated(source, factor.denominator, factor.numerator)
     return source
 
 
+def _is_smooth(number: int) -> bool:
+    """Whether transforms of a multiple of this length are fast."""
+    return fft.next_fast_len(number) == number
+
+
 @dataclass(frozen=True)
 class _Decimated:
+    """It cuts the spectrum short, which on four rows at once takes half the time of soxr."""
+
     source: Source
     up: int
     down: int
@@ -46,27 +60,40 @@ class _Decimated:
         return self.source.rate_hz * self.up / self.down
 
     def read(self, first: int, count: int) -> np.ndarray:
-        size = max(_READ_SAMPLES * self.up // self.down, 64 * _REACH)
+        longest = max(_READ_SAMPLES * self.up // self.down, 8 * _PAD) - 2 * _PAD
+        size = math.ceil(count / math.ceil(count / longest)) if count else 1
         result = np.empty((len(self.source.read(0, 0)), count))
         for at, part in cut(0, count, size):
             self._read_into(result[:, at : at + part], first + at)
         return result
 
     def _read_into(self, result: np.ndarray, first: int) -> None:
-        count, pad = result.shape[1], bridge_margin(_REACH, _FADE)
-        # The window begins where the two grids meet.
-        low, high = (first - pad) // self.up, -(-(first + count + pad) // self.up)
+        count = result.shape[1]
+        # The window begins and ends where the two grids meet.
+        low, high = (first - _PAD) // self.up, -(-(first + count + _PAD) // self.up)
         data = self.source.read(low * self.down, (high - low) * self.down)
         skip = first - low * self.up
-        for row, target in zip(data, result, strict=True):
-            missing = None
-            if has_gaps(row):
-                missing = np.isnan(row[np.arange(skip, skip + count) * self.down // self.up])
+        missing = None
+        if has_gaps(data):
+            missing = np.isnan(data[:, np.arange(skip, skip + count) * self.down // self.up])
+            if missing.all():
+                result[:] = np.nan
+                return
+            for row in data:
                 bridge(row, _FADE * self.down // self.up)
-            if missing is None or not missing.all():
-                level = row[::64].mean()  # soxr works in single precision
-                centred = np.subtract(row, level, out=np.empty(len(row), np.float32))
-                lowered = soxr.resample(centred, self.down, self.up)
-                np.add(lowered[skip : skip + count], level, out=target, dtype=float)
-            if missing is not None:
-                target[missing] = np.nan
+        periods = int(fft.next_fast_len(high - low, real=True) or high - low)
+        levels = data[:, ::64].mean(axis=1, keepdims=True)  # single precision is for the signal
+        centred = np.zeros((len(data), periods * self.down), np.float32)
+        np.subtract(data, levels, out=centred[:, : data.shape[1]])
+        gain = _low_pass(periods * self.up, self.up / self.down)
+        lowered = irfft(rfft(centred)[:, : len(gain)] * gain, periods * self.up)
+        np.add(lowered[:, skip : skip + count], levels, out=result)
+        if missing is not None:
+            result[missing] = np.nan
+
+
+@functools.lru_cache(maxsize=16)
+def _low_pass(size: int, scale: float) -> np.ndarray:
+    """A Gaussian edge from PASSBAND to the Nyquist frequency. It dies away within _REACH."""
+    place = (1 + PASSBAND - 4 * fft.rfftfreq(size)) / (1 - PASSBAND)
+    return (scale * ndtr(_EDGE_SIGMAS * place)).astype(np.float32)
