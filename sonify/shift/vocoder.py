@@ -218,16 +218,13 @@ def _pool(
     power: np.ndarray, which: np.ndarray, owners: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each owner and bin, the greatest power among its frames, and that frame."""
+    power = power[which]
+    if len(owners) == owners[-1] + 1:
+        return power, np.broadcast_to(which[:, None], power.shape)
     starts = np.flatnonzero(np.diff(owners, prepend=-1))
-    lasts = np.append(starts[1:], len(owners)) - 1
-    pooled, loudest = power[which[starts]], which[starts, None].repeat(power.shape[1], axis=1)
-    for later in range(1, int((lasts - starts).max()) + 1):
-        frames = which[np.minimum(starts + later, lasts)]
-        rival = power[frames]
-        # Frames only rise, so the maximum keeps the latest that won.
-        np.maximum(loudest, (rival >= pooled) * frames[:, None], out=loudest)
-        np.maximum(pooled, rival, out=pooled)
-    return pooled, loudest
+    pooled = np.maximum.reduceat(power, starts)
+    found = (power == pooled[owners]) * which[:, None].astype(np.int32)
+    return pooled, np.maximum.reduceat(found, starts)
 
 
 def _uphill(power: np.ndarray) -> np.ndarray:
