@@ -7,6 +7,7 @@ from typing import Any
 
 from ...analysis.errors import AmbiseisError
 from ...analysis.signal.allocator import keep_freed_memory
+from ...analysis.signal.source import MOST_THREADS
 from .units import Unit
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -33,7 +34,8 @@ class Cluster(ExitStack):
         while waiting or running:
             while waiting and len(running) < _QUEUED:
                 unit = waiting.pop()
-                future = client.submit(_do, unit, pure=False)
+                cores = self._cores(len(units), len(waiting))
+                future = client.submit(_do, unit, cores, pure=False)
                 running[future.key] = unit
                 ended.add(future)
             future = next(ended)
@@ -42,6 +44,13 @@ class Cluster(ExitStack):
             # Dask retries a unit whose worker dies, and gives up on one that kills several.
             failure = future.exception()
             yield running.pop(future.key), str(failure) if failure else future.result()
+
+    def _cores(self, count: int, later: int) -> int:
+        """On this machine, the units of a last, short round share the cores that it leaves idle."""
+        last_round = count % self._workers
+        if self._scheduler or later >= last_round:
+            return 1
+        return min(self._workers // last_round, MOST_THREADS)
 
     def _connected(self) -> Any:
         import dask.config
@@ -73,6 +82,6 @@ class Cluster(ExitStack):
         return self._client
 
 
-def _do(unit: Unit) -> str | None:
+def _do(unit: Unit, cores: int) -> str | None:
     keep_freed_memory()  # Dask has its workers trim the heap at every chance
-    return unit()
+    return unit(cores)

@@ -62,10 +62,10 @@ class Unit(ABC, Generic[R]):
     def result(self) -> R:
         return load(self.path)
 
-    def __call__(self) -> str | None:
+    def __call__(self, cores: int) -> str | None:
         """Do the work, and return why it failed if it did."""
         try:
-            with quietly(), using_cores(1):
+            with quietly(), using_cores(cores):
                 result = self.compute()
                 with (
                     staging(self.path.parent) as stage,
