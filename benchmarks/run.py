@@ -19,6 +19,11 @@ from harness import AMBISEIS, Cost, measure, simulated_day
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from deployment import AZIMUTHS, against_truth, deploy
 
+DRIFTING = """clock.sync = [
+  { reference = 2023-03-01T00:00:00Z, instrument = 2023-03-01T00:00:00Z },
+  { reference = 2024-10-01T00:00:00Z, instrument = 2024-10-01T00:00:13Z },
+]"""
+
 
 def started(*arguments: object, one_core: bool = False) -> subprocess.Popen:
     words = [*("taskset", "-c", "0") * one_core, *AMBISEIS, "run", *map(str, arguments)]
@@ -101,9 +106,18 @@ def scaling(folder: Path, project: Path) -> None:
 
 
 def station_day(folder: Path, _: Path) -> None:
-    day = simulated_day(folder)
-    options = ("--inventory", day.parent / "station.xml", "--workers", 1)
-    timed("a busy 250 Hz day on one core", day, "-o", folder / "busy", *options, one_core=True)
+    """What a busy 250 Hz day with a drifting clock adds to a run of ten minutes, on one core."""
+    day, site = simulated_day(folder), folder / "drifting.toml"
+    site.write_text(DRIFTING)
+    options = ("--inventory", day.parent / "station.xml", "--site", site, "--workers", 1)
+    stages = []
+    for name, span in (("ten minutes", ("--end", "2024-03-01T00:10")), ("a day", ())):
+        timed(f"{name} on one core", day, "-o", folder / name, *options, *span, one_core=True)
+        kept = ("corrections", "2024-03-01", "summary")
+        ends = [next((folder / name).glob(f"*/.units/{unit}.*")).stat().st_mtime for unit in kept]
+        stages.append(np.diff(ends))
+    unit_s, summary_s = stages[1] - stages[0]
+    print(f"a station-day: {unit_s:.1f} s in its unit, {summary_s:.1f} s in the station's summary")
 
 
 def indexing(folder: Path, _: Path) -> None:

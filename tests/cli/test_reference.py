@@ -24,3 +24,17 @@ def test_every_example_in_the_manual_uses_options_that_its_command_has():
             assert given <= known, f"{page.name}: ambiseis {name}{rest}"
             tried += bool(given)
     assert tried > 20
+
+
+def test_every_link_in_the_manual_leads_to_a_page_and_heading():
+    tried = 0
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            assert target.exists(), f"{page.name}: {file}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+                slugs = [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+                assert anchor in slugs, f"{page.name}: {file}#{anchor}"
+                tried += 1
+    assert tried > 20
