@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from ambiseis.analysis.station.response import tabulate
@@ -15,8 +17,11 @@ def at_its_corner(response):
 
 def test_a_response_is_evaluated_once_and_again_when_it_changes(tmp_path, monkeypatch):
     monkeypatch.setenv("AMBISEIS_CACHE", str(tmp_path))
-    for gain in (100, 100, 300):
-        assert at_its_corner(geophone(gain)) == pytest.approx(gain / 2**0.5, rel=1e-3)
+    name = "get_evalresp_response_for_frequencies"
+    with patch.object(Response, name, autospec=True, side_effect=getattr(Response, name)) as spy:
+        for gain in (100, 100, 300):
+            assert at_its_corner(geophone(gain)) == pytest.approx(gain / 2**0.5, rel=1e-3)
+    assert spy.call_count == 2
     assert len(list(tmp_path.rglob("*.npy"))) == 2
 
 
