@@ -9,10 +9,11 @@ import numpy as np
 
 from ..catalogue.events import Event, stamped
 from ..errors import require
+from ..signal.fir import power_of
 from ..signal.masks import stretches
 from ..signal.means import centred_mean
 from .bearing import measured
-from .sta_lta import earlier_median, extent, margin_score, power_of
+from .sta_lta import earlier_median, extent, margin_score
 from .tile import P, Tile
 
 # Below the whales, the fin whale's own band, and above it. A shot fills two at once.

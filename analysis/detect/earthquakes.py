@@ -10,11 +10,12 @@ import numpy as np
 
 from ..catalogue.events import Event
 from ..errors import require, require_between
+from ..signal.fir import power_of
 from ..signal.masks import stretches
 from ..signal.means import centred_mean
 from . import teleseisms
 from .bearing import excerpt, measured
-from .sta_lta import block_means, earlier_median, margin_score, power_of
+from .sta_lta import block_means, earlier_median, margin_score
 from .tile import Tile
 
 LOCAL_RATE_HZ = 20.0

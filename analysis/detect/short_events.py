@@ -9,11 +9,12 @@ import numpy as np
 
 from ..catalogue.events import Event
 from ..errors import require
+from ..signal.fir import power_of
 from ..signal.masks import stretches
 from ..signal.means import centred_mean, delayed, trailing_mean
 from . import franek
 from .bearing import excerpt, measured
-from .sta_lta import extent, margin_score, power_of
+from .sta_lta import extent, margin_score
 from .tile import P, Tile
 
 _BELOW_WHALES_HZ = 13.0

@@ -15,10 +15,6 @@ def extent(values: np.ndarray, at: int, level: float, reach: int) -> tuple[int, 
     )
 
 
-def power_of(analytic: np.ndarray) -> np.ndarray:
-    return np.square(np.abs(analytic))
-
-
 def margin_score(value: float, threshold: float) -> float:
     """0.5 at the threshold, 0.9 at five times it."""
     return max(1 - 0.5 * threshold / max(value, 1e-30), 0.0)

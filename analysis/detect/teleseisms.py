@@ -11,9 +11,10 @@ import numpy as np
 
 from ..catalogue.events import Event
 from ..signal.angles import compass
+from ..signal.fir import power_of
 from ..signal.masks import stretches
 from ..signal.means import centred_mean
-from .sta_lta import earlier_median, margin_score, power_of
+from .sta_lta import earlier_median, margin_score
 from .tile import EAST, NORTH, TILE_S, UP, P, Tile
 
 DETECTOR = "surface_waves"

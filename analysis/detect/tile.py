@@ -16,7 +16,7 @@ from ..signal.decimate import decimated
 from ..signal.fir import Band, irfft, mix_rows, rfft
 from ..signal.gaps import bridge, has_gaps
 from ..signal.masks import stretches
-from ..signal.tapers import ramp
+from ..signal.tapers import flat_top, ramp
 from ..wavefield import RHO_C
 
 P, NORTH, EAST, UP = range(4)
@@ -212,8 +212,7 @@ class Tile:
 
 @functools.lru_cache(maxsize=64)
 def _flat_top(count: int) -> np.ndarray:
-    edge = ramp(count // 8)
-    return np.concatenate([edge, np.ones(count - 2 * len(edge)), edge[::-1]]).astype(np.float32)
+    return flat_top(count, count // 8).astype(np.float32)
 
 
 @functools.lru_cache(maxsize=4)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
+from ..signal.fir import power_of
 from ..signal.means import running_rank
 from ..signal.tapers import hann
 from .tile import Tile
@@ -74,7 +75,7 @@ def whitened(
             row = band[phase * hop :][: len(power[phase::overlap]) * size].view(np.float32)
             frames = (row * tapers[: len(row)]).view(np.complex64).reshape(-1, size)
             spectra = np.asarray(fft.fft(frames, overwrite_x=True))
-            power[phase::overlap] = np.square(np.abs(spectra))[:, 2 : 2 + count]
+            power[phase::overlap] = power_of(spectra)[:, 2 : 2 + count]
         power *= 1 / (channels * _noise(power[usable], brief))
         total += power
     total[~sound] = 1

@@ -33,18 +33,16 @@ def decimated(source: Source, keep_hz: float) -> Source:
     """
     while (room := PASSBAND * source.rate_hz / 2 / keep_hz) > _WORTHWHILE:
         simple = Fraction(min(room, _LARGEST_STEP)).limit_denominator(_LARGEST_NUMERATOR)
-        exact = math.isclose(simple, room) and _is_smooth(simple.numerator * simple.denominator)
-        whole = next(filter(_is_smooth, range(int(min(room, _LARGEST_STEP)), 0, -1)))
-        factor = simple if exact else Fraction(whole)
+        # Transforms are fast only at lengths with small prime factors.
+        terms = simple.numerator * simple.denominator
+        exact = math.isclose(simple, room) and fft.next_fast_len(terms) == terms
+        factor = (
+            simple if exact else Fraction(fft.prev_fast_len(int(min(room, _LARGEST_STEP))) or 1)
+        )
         if factor == 1:
             break
         source = _Decimated(source, factor.denominator, factor.numerator)
     return source
-
-
-def _is_smooth(number: int) -> bool:
-    """Whether transforms of a multiple of this length are fast."""
-    return fft.next_fast_len(number) == number
 
 
 @dataclass(frozen=True)

@@ -109,6 +109,12 @@ def mix_rows(matrix: np.ndarray, rows: np.ndarray) -> np.ndarray:
     return mixed
 
 
+def power_of(values: np.ndarray) -> np.ndarray:
+    power = np.abs(values)
+    power *= power
+    return power
+
+
 # SciPy's transforms keep single precision and are four times as fast as NumPy's, but untyped.
 def rfft(data: np.ndarray, size: int | None = None) -> np.ndarray:
     return np.asarray(fft.rfft(data, size))

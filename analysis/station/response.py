@@ -1,6 +1,5 @@
 """An instrument's response, and its inverse held back outside the sensor's band."""
 
-import hashlib
 import os
 import pickle
 import sys
@@ -14,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import AmbiseisError
-from ..files.caches import cache_folder, code_version
+from ..files.caches import cache_folder, code_version, digest
 from ..files.outputs import staging
 from ..signal.tapers import raised_cosine
 
@@ -106,8 +105,8 @@ def _meaning(units: str) -> tuple[str | None, float]:
 
 def _remembered(response: Any, frequency_hz: np.ndarray) -> np.ndarray | None:
     """`_evaluate` through the cache, since ObsPy imports for over a second before it evaluates."""
-    asked = pickle.dumps((response, frequency_hz, version("obspy"), code_version("station")))
-    name = f"{hashlib.sha256(asked).hexdigest()}.npy"
+    asked = pickle.dumps((response, frequency_hz))
+    name = digest(asked, version("obspy"), code_version("station")) + ".npy"
     with suppress(OSError, ValueError, EOFError):
         return np.load(cache_folder() / "responses" / name)
     values = _evaluate(response, frequency_hz)

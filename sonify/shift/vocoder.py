@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...analysis.signal.fir import irfft, rfft
+from ...analysis.signal.fir import irfft, power_of, rfft
 from ...analysis.signal.source import Source, in_order
 from ...analysis.signal.tapers import hann
 from ..bformat import W
@@ -95,8 +95,7 @@ class Vocoder:
         earlier = centres[0] - self.window // OVERLAP
         centres, which = np.unique(np.append(earlier, centres), return_inverse=True)
         spectra = self._spectra(centres)
-        power = np.abs(spectra)
-        power *= power
+        power = power_of(spectra)
         weights = self._weights(power)
         total = weights[0] * power[W] + weights[1] * power[1:].sum(axis=0)
         pooled, loudest = _pool(total, which[1:], owners)
