@@ -149,5 +149,5 @@ def format_of(path: Path) -> CatalogueFormat:
             return format
     raise AmbiseisError(
         f"{path}: the name does not say what to write. End it in .csv, .txt (Raven), "
-        ".labels.txt (Audacity) or .xml (QuakeML), or give --format."
+        ".labels.txt (Audacity) or .xml (QuakeML)."
     )

@@ -59,9 +59,9 @@ def learn(
     """
     require(
         bool(events) != bool(labels),
-        "Give either --events, a catalogue with verdicts beside it, or --labels, a labelled table.",
+        "Give either --events, a catalogue with verdicts beside it, or --labelled, a table.",
     )
-    require(labels or not label, "--label names the rows of --labels. Give both.")
+    require(labels or not label, "--label names the rows of --labelled. Give both.")
     if not isinstance(settings, TagSettings):
         settings = load_tag_settings(settings) if settings else TagSettings()
     usual_db = settings.calls.unknown_db

@@ -1,7 +1,9 @@
 """`ambiseis orient`"""
 
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
+
+from cyclopts import Parameter
 
 from ..options import EVERYTHING, Force, Inputs, Json, RecordOptions, check_plot
 from ..terminal import report
@@ -10,7 +12,9 @@ from ..terminal import report
 def orient(
     *inputs: Inputs,
     quakes: Path,
-    method: Literal["rayleigh", "p"] = "rayleigh",
+    method: Annotated[
+        Literal["rayleigh", "p"], Parameter(name=["--waves", "--method"])
+    ] = "rayleigh",
     min_correlation: float = 0.8,
     min_snr: float = 2.0,
     min_magnitude: float = 5.0,

@@ -28,7 +28,10 @@ def tag(
     rules: str | None = None,
     at: Path | None = None,
     explain: str | None = None,
-    format: Literal["csv", "raven", "audacity", "quakeml"] | None = None,
+    format: Annotated[
+        Literal["csv", "raven", "audacity", "quakeml"] | None,
+        Parameter(name=["--catalogue-format", "--format"]),
+    ] = None,
     plot: Path | None = None,
     workers: Workers = None,
     records: RecordOptions = EVERYTHING,

@@ -71,7 +71,7 @@ class InversionSettings:
             self.layers is None or 1 <= self.layers <= _MOST_LAYERS,
             f"--layers counts the half-space, and must be from 1 to {_MOST_LAYERS}.",
         )
-        require(0 < self.tolerance_percent < 30, "--tolerance is a percentage, from 0 to 30.")
+        require(0 < self.tolerance_percent < 30, "--misfit-percent must be from 0 to 30.")
         require(
             min(self.searches, self.generations) > 0, "--searches and --generations start at 1."
         )

@@ -59,7 +59,7 @@ def measure(record: Record, rays: Sequence[Ray]) -> Iterator[Measurement]:
         for band in _REGIONAL + _DISTANT
         if band.hz[1] <= top_hz
     }
-    require(motions, f"{record.station} is sampled too slowly for P waves. Use --method rayleigh.")
+    require(motions, f"{record.station} is sampled too slowly for P waves. Use --waves rayleigh.")
     model = TauPyModel("iasp91")
     for ray in track(rays, "P waves", len(rays)):
         depth_km = 10 if ray.quake.depth_km is None else max(ray.quake.depth_km, 0)

@@ -166,13 +166,13 @@ def _measure(record: Record, given: Quakes, settings: OrientSettings) -> list[Me
     require(
         rays,
         f"{source}: no earthquake during the record is {waves.needs(settings)}. "
-        "Give a longer list, lower --min-magnitude, or try the other --method.",
+        "Give a longer list, lower --min-magnitude, or try the other --waves.",
     )
     measurements = list(waves.measure(record, rays))
     require(
         measurements,
         f"{name}: no wave of a listed earthquake can be measured: each falls in a gap, outside "
-        "the record, above its band or on another's. Give more data, or try the other --method.",
+        "the record, above its band or on another's. Give more data, or try the other --waves.",
     )
     return measurements
 
@@ -190,7 +190,7 @@ def _why_none_passed(name: str, details: Sequence[Measurement], settings: Orient
     why = "; ".join(f"{counts[key]} {text}" for key, text in reasons.items() if key in counts)
     return (
         f"{name}: no measurement passes. Of {len(details)}, {why}. "
-        "Give larger earthquakes, lower the limit, or try the other --method."
+        "Give larger earthquakes, lower the limit, or try the other --waves."
     )
 
 

@@ -94,7 +94,7 @@ def from_verdicts(catalogue: Path, record: Record, find: Finder) -> Lesson:
     require(
         verdicts,
         f"{catalogue} has no verdicts beside it in {path.name}. Review it with `ambiseis listen`, "
-        "or give it as --labels if all its rows are right.",
+        "or give it as --labelled if all its rows are right.",
     )
     review = placed(events, verdicts)
     given = [one for one in review.rows.values() if one.verdict or one.label]
