@@ -34,7 +34,7 @@ class Locations(list[Location]):
         self.network = network
 
     def catalogue(self, station: str | None = None) -> Catalogue:
-        """A row for each event at `station`, or at every station that picked it."""
+        """A row for each event at `station`, or at those that picked it, or else at every one."""
         rows = []
         for location in self:
             seen = {place: name for name, place in location.stations.items()}
@@ -43,7 +43,8 @@ class Locations(list[Location]):
                 if place is None:
                     remedy = suggest(station, self.network.stations)
                     raise AmbiseisError(f"{station} is not among the stations. {remedy}")
-                seen = {place: seen.get(place, f"{place.network}.{place.code}".lstrip("."))}
+                seen = {place: seen.get(place, place.name)}
+            seen = seen or {place: place.name for place in self.network.standing(location.time)}
             rows += [location.row(name, place) for place, name in seen.items()]
         return Catalogue(rows).identified()
 

@@ -42,6 +42,10 @@ class Station:
     start: float = -math.inf
     end: float = math.inf
 
+    @property
+    def name(self) -> str:
+        return f"{self.network}.{self.code}".lstrip(".")
+
 
 @dataclass
 class Network:
@@ -62,6 +66,11 @@ class Network:
             if not network or station.network.upper() in ("", network)
         ]
         return max(found, key=lambda s: s.start <= time <= s.end, default=None)
+
+    def standing(self, time: float) -> list[Station]:
+        """Every station that stood at `time`, once each."""
+        every = (station for epochs in self.stations.values() for station in epochs)
+        return list({s.name: s for s in every if s.start <= time <= s.end}.values())
 
 
 def read_network(path: Path, *more: Path) -> Network:

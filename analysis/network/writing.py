@@ -26,7 +26,8 @@ def write_locations(
     Args:
         locations: The result of `locate`.
         path: Its ending chooses the format, as in `write_catalogue`.
-        station: The station that a catalogue is for. By default, each that picked the event.
+        station: The station that a catalogue is for. By default, each that picked the event,
+            or every station for an event without picks.
         force: Replace the file if it exists.
 
     Raises:

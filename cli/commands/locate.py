@@ -40,7 +40,7 @@ def locate(
         model: norway, jan_mayen, iasp91, or layers as TOML, CSV or STATION0.HYP. By default the
             station file's, or norway; and iasp91 beyond their reach.
         output: OUT.xml for QuakeML, or OUT.csv for catalogue rows with bearings.
-        station: The station that the rows are for. By default each that has a pick.
+        station: The station that the rows are for. By default each that has a pick, or else all.
         scale: For ML: norway, iaspei or A,B,C. By default the station file's, or norway.
         keep_hypocentre: Give magnitudes and rows at the file's own hypocentre.
         source_depth_km: Hold the source at this depth.

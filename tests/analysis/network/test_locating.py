@@ -47,6 +47,16 @@ def km_off(found, latitude, longitude):
     return gps2dist_azimuth(found.latitude, found.longitude, latitude, longitude)[0] / 1e3
 
 
+def test_an_origin_without_picks_has_a_row_at_every_station(ambiseis, tmp_path):
+    stations = bulletin(tmp_path, [(0, 0, 10)])[1]
+    origins, rows = tmp_path / "origins.csv", tmp_path / "rows.csv"
+    origins.write_text(f"time,latitude,longitude\n{ORIGIN},50,10\n")
+    ambiseis("locate", origins, "--stations", stations, "--keep-hypocentre", "-o", rows)
+    assert {row.station: row.bearing_deg for row in read_catalogue(rows)} == pytest.approx(
+        {n: gps2dist_azimuth(50 + a, 10 + b, 50, 10)[1] for n, (a, b) in PLACES.items()}, abs=0.3
+    )
+
+
 def test_travel_times_obey_geometry_and_fermat():
     km = np.array([0.0, 40, 120, 400])
     times = travel_times(CRUST, ["P"] * 4, km, 10, np.zeros(4))
