@@ -1,12 +1,14 @@
 """The export of whatever the user names: a catalogue with its records, or the folder of a run."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Unpack
 
 from ..analysis import Record
-from ..analysis.base import require, warn
+from ..analysis.base import quietly, require, warn
 from ..analysis.records import Inputs, RecordOptions, gather
+from ..scenes.listen import Entry
 from ..scenes.publication import Recording, write_export
 from .deployment import read_run
 from .listening import entries_of
@@ -72,11 +74,16 @@ def recordings_of(
     """The catalogue that `events` names, and the stations that it was tagged from."""
     if read_run([str(events)]):
         require(not records, f"The run in {events} knows its records. Leave out --records.")
-        entries, catalogue = entries_of(events, options)
-    else:
-        require(
-            not events.is_dir(),
-            f"{events} is a folder, but not a run's. Name a catalogue, or what `run` wrote.",
-        )
-        entries, catalogue = entries_of(records, options)[0] if records else {}, None
-    return catalogue or events, [Recording(one.open(), one.findings) for one in entries.values()]
+        # The run's report says what was assumed, and no option here would change its events.
+        with quietly():
+            entries, catalogue = entries_of(events, options)
+            return catalogue or events, _opened(entries)
+    require(
+        not events.is_dir(),
+        f"{events} is a folder, but not a run's. Name a catalogue, or what `run` wrote.",
+    )
+    return events, _opened(entries_of(records, options)[0]) if records else []
+
+
+def _opened(entries: Mapping[str, Entry]) -> list[Recording]:
+    return [Recording(one.open(), one.findings) for one in entries.values()]

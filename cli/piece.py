@@ -1,14 +1,16 @@
 """From records that their user knows nothing about to a piece, its catalogue and its film."""
 
+import logging
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Generator, Iterable, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
 from typing import Any, Unpack
 
 from ..analysis import AmbiseisError, Catalogue, Record, read_catalogue, write_catalogue
-from ..analysis.base import build, check_outputs, listing, require, staging, warn
+from ..analysis.base import build, check_outputs, listing, notices, require, staging, warn
 from ..analysis.records import (
     Inputs,
     RecordOptions,
@@ -114,7 +116,7 @@ def hear(
     record, folder = opened(records, stations, options), Path(output)
     check_piece(record, folder, film=film, force=force)
     record = record.checked() if isinstance(record, Ensemble) else checked(record)
-    with staging(folder) as stage:
+    with staging(folder) as stage, _unasked():
         # The sound is made from the file, so that the command which repeats it does so exactly.
         found = record.find_events() if isinstance(record, Ensemble) else find_events(record)
         write_catalogue(found, stage / EVENTS)
@@ -137,8 +139,7 @@ def opened(
     if any(isinstance(item, Record | Ensemble) for item in items):
         require(not options, f"The record is already open. Give {listing(options)} to open_record.")
         return as_ensemble(items, stations) if items[1:] else items[0]
-    if beside := namesakes(items, options):
-        options = options | {"inventory": beside}
+    items = with_namesakes(items)
     chosen = gather(options)[0].station if not _is_folder(options.get("site")) else None
     if chosen or len(build_index(items).with_clips_in_turn(None).stations) == 1:
         return open_record(items, **options)
@@ -157,16 +158,25 @@ def network(
     return open_ensemble(inputs, stations, **options), stations
 
 
-def namesakes(inputs: Iterable[object], options: RecordOptions) -> tuple[Path, ...]:
-    """The StationXML named like each file, as quake.xml beside quake.mseed, unless told better."""
-    if any(options.get(key) for key in ("inventory", "site", "motion")):
-        return ()
-    files = (Path(item) for item in inputs if isinstance(item, str | os.PathLike))
+def with_namesakes(inputs: Sequence[Any]) -> list[Any]:
+    """With quake.xml added to quake.mseed, so that it lies among the records as in their folder."""
+    files = [Path(item) for item in inputs if isinstance(item, str | os.PathLike)]
     beside = dict.fromkeys(file.with_suffix(".xml") for file in files if file.is_file())
-    found = tuple(path for path in beside if path.is_file() and is_inventory(path))
-    if found:
-        warn(f"{listing(path.name for path in found)} is taken as the records' inventory.")
-    return found
+    return [*inputs, *(str(path) for path in beside if path not in files and is_inventory(path))]
+
+
+@contextmanager
+def _unasked() -> Generator[None]:
+    """No label was asked for, so those that the sample rate rules out are not warned of."""
+
+    def matters(notice: logging.LogRecord) -> bool:
+        return "need a higher rate" not in notice.getMessage()
+
+    notices.log.addFilter(matters)
+    try:
+        yield
+    finally:
+        notices.log.removeFilter(matters)
 
 
 def _is_folder(site: object) -> bool:

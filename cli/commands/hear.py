@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from ...analysis.base import AmbiseisError, iso, listing, quietly, shell_line, spell_duration, warn
+from ...analysis.base import AmbiseisError, iso, quietly, shell_line, spell_duration, warn
 from ..options import EVERYTHING, OUTPUT, Force, Inputs, Json, RecordOptions, Workers
 from ..terminal import report
 
@@ -35,8 +35,9 @@ def hear(
     """
     from ...analysis import Record
     from ...analysis.signal import using_cores
-    from ..piece import FILM, check_piece, hear
+    from ..piece import FILM, check_piece, hear, with_namesakes
 
+    inputs = tuple(with_namesakes(inputs))
     record, opening = _opened(inputs, records, stations)
     check_piece(record, output, film=film, force=force)
     with using_cores(workers):
@@ -71,16 +72,14 @@ def _opened(
 ) -> "tuple[Record | Ensemble, list[str]]":
     """The network, or else one station, and the options that open it again."""
     from ...analysis import describe
-    from ..piece import namesakes, network
+    from ..piece import network
 
-    if beside := namesakes(inputs, records.keywords()):
-        records = replace(records, inventory=beside)
     sites = records.site if records.site and records.site.is_dir() else None
     plain = replace(records, site=None) if sites else records
     with quietly():
         found = describe(inputs, **plain.keywords())
-    # Each station finds its own metadata as it is opened.
-    settled = replace(records, station=plain.completed(inputs, found).station)
+    fullest = max(found.stations, key=lambda s: (not s.problem, len(s.channels), s.duration_s))
+    settled = replace(records, station=fullest.station) if found.stations[1:] else records
     if settled.station != records.station:
         every = replace(settled, station=None)
         try:
@@ -89,8 +88,8 @@ def _opened(
         except AmbiseisError as error:
             if sites or stations:
                 raise
-            others = listing(s.station for s in found.stations if s.station != settled.station)
-            warn(f"This is {settled.station}. For {others}, give --station. {error}")
+            count = len(found.stations)
+            warn(f"Of {count} stations, this is {settled.station}: see --station. {error}")
         else:
             for note in ensemble.notes:
                 warn(note)

@@ -20,16 +20,13 @@ def info(*inputs: Inputs, records: RecordOptions = EVERYTHING, json: Json = Fals
     from ...analysis import describe
 
     found = describe(inputs, **records.keywords())
-    completed = records.completed(inputs, found)
-    command = shell_line(["ambiseis", "hear", *inputs, *completed.words()])
-    count = len(found.stations)
-    heading = f"{count} station{'s' * (count > 1)} in {found.file_count} file"
-    heading += "s" * (found.file_count > 1) + f", {len(found.skipped)} skipped" * bool(
-        found.skipped
+    command, whole = (
+        shell_line(["ambiseis", name, *inputs, *records.words()]) for name in ("hear", "run")
     )
+    count, skipped = len(found.stations), len(set(found.skipped) - set(found.inventories))
+    heading = f"{count} station{'s' * (count > 1)} in {found.file_count} file"
+    heading += "s" * (found.file_count > 1) + f", {skipped} skipped" * bool(skipped)
     parts = [heading, *map(_station, _without_repeats(found.stations))]
-    every = replace(completed, station=records.station)
-    whole = shell_line(["ambiseis", "run", *inputs, *every.words()])
     parts.append(f"Try: {command}\nFor a catalogue and a report: {whole} -o results")
     report(asdict(found) | {"try": command}, "\n\n".join(parts), as_json=json)
 

@@ -1,14 +1,13 @@
 """Options that several commands share, defined once."""
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter, validators
 
 if TYPE_CHECKING:
-    from ...analysis import Description, Record
+    from ...analysis import Record
 
 Inputs = Annotated[
     str, Parameter(name="INPUT", help="Files, folders (searched downward) or globs.")
@@ -72,22 +71,6 @@ class RecordOptions:
         keywords["azimuth_deg"] = keywords.pop("azimuth")
         keywords["depth_m"] = keywords.pop("depth")
         return keywords
-
-    def completed(self, inputs: tuple[str, ...], found: "Description") -> "RecordOptions":
-        """With the fullest station if there are several, and its metadata if they lie beside it."""
-        from ...analysis import AmbiseisError
-        from ...analysis.base import quietly
-
-        best = max(found.stations, key=lambda s: (not s.problem, len(s.channels), s.duration_s))
-        options = replace(self, station=best.station) if len(found.stations) > 1 else self
-        if self.inventory or "responses" not in best.missing:
-            return options
-        for path in sorted(found.inventories, key=lambda path: -path.stat().st_size):
-            trial = replace(options, inventory=(path,))
-            with quietly(), suppress(AmbiseisError):
-                if any(sensor.response for sensor in trial.open(inputs).sensors.channels.values()):
-                    return trial
-        return options
 
     def open(self, inputs: tuple[str, ...]) -> "Record":
         from ...analysis import open_record

@@ -8,7 +8,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...analysis import measure_levels, presence, write_levels, write_presence
-from ...analysis.base import AmbiseisError, check_outputs, safe_names, staging, to_seconds, warn
+from ...analysis.base import (
+    AmbiseisError,
+    check_outputs,
+    listing,
+    safe_names,
+    staging,
+    to_seconds,
+    warn,
+)
 from ...analysis.catalogue import read_catalogue, verdicts_path, write_catalogue
 from ...analysis.records import Record
 from ...analysis.station import SoundLevels, has_calibrated_hydrophone
@@ -110,6 +118,11 @@ def _levels(records: Iterable[Record]) -> tuple[list[SoundLevels], list[str]]:
                 warn(f"The export has no sound levels for {record.station}. {error}")
         elif "p" in record.roles:
             uncalibrated.append(record.station)
+    if uncalibrated:
+        warn(
+            f"The export has no sound levels for {listing(uncalibrated)}. Calibrate the hydrophone "
+            "with --inventory or --sensitivity-db, or give --no-levels."
+        )
     return levels, uncalibrated
 
 

@@ -158,7 +158,7 @@ def _encoding(record: Record, settings: RenderSettings) -> tuple[WSource, np.nda
     )
     if len(roles) == 1:
         if not settings.places:
-            warn("With one channel there is no direction: the sound is in W alone. See --bearing.")
+            warn("One channel has no direction: the sound is in W alone. See `render --bearing`.")
         mix = np.zeros((4, 4))
         mix[W] = encoder("hydrophone" if "p" in roles else "below")[W]
         mix[W, 1:] = mix[W, 3]

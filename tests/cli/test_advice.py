@@ -3,6 +3,7 @@
 import shlex
 
 import pytest
+from ambiseis.cli.app import app
 from waves import noise, plane_wave
 
 
@@ -16,8 +17,24 @@ def test_info_gives_like_stations_one_set_of_notes_and_a_run_that_names_the_arch
         stream.write(tmp_path / f"{name}.mseed")
     out = ambiseis("info", tmp_path).out
     assert out.count("No response for") == out.count("note: As for") == 1
+    assert "--station" not in out  # or else a network would be heard as one station
     advice = out.partition("a report: ")[2].splitlines()[0]
     assert shlex.split(advice) == ["ambiseis", "run", str(tmp_path), "-o", "results"]
+
+
+@pytest.mark.parametrize(
+    ("words", "field", "names", "value"),
+    [
+        ("tag in", "format", ("--catalogue-format", "--format"), "raven"),
+        ("orient in --quakes q", "method", ("--waves", "--method"), "p"),
+        ("learn in -o m", "labels", ("--labelled", "--labels"), "a.csv"),
+        ("dispersion invert in -o m", "tolerance", ("--misfit-percent", "--tolerance"), "2.0"),
+    ],
+)
+def test_a_renamed_option_keeps_its_old_spelling(words, field, names, value):
+    for name in names:
+        bound = app.parse_args([*words.split(), name, value])[1]
+        assert str(bound.arguments[field]) == value
 
 
 @pytest.mark.slow

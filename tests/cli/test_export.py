@@ -49,6 +49,7 @@ def test_every_station_has_its_hours_and_the_review_its_estimates(ambiseis, comm
     [review] = rows("out/review.csv")
     figures = [float(review[name]) for name in ("tagged", "judged", "precision", "corrected")]
     assert figures == [8, 4, 0.75, 6]
+    assert ("no sound levels for XX.A, XX.B" in outcome.err) == (command == "export")
     assert "already exists" in ambiseis(command, "events.csv", "-o", "out").err
 
 
@@ -71,6 +72,7 @@ def test_the_methods_state_what_was_done_and_nothing_else(ambiseis):
 
     full = ambiseis("export", "events.csv", "--records", "archive", *SHEET, "-o", "full")
     assert full.status == 0, full.err
+    assert "no sound levels" not in full.err
     assert "IEC 61260-1" in Path("full/methods.md").read_text("utf-8")
     assert {row["station"] for row in rows("full/levels_by_hour.csv")} == {"XX.A", "XX.B"}
     assert len(read_catalogue("full/reviewed_events.csv")) == 7

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import av
 import numpy as np
+import obspy
 import pytest
 import soundfile
 from ambiseis.analysis import read_catalogue, simulate
@@ -50,6 +51,17 @@ def test_an_unknown_archive_gives_a_piece_that_its_command_repeats(ambiseis, mon
     assert "--force" in ambiseis("hear", "archive").err
 
 
+def test_a_file_is_heard_with_the_inventory_that_is_named_like_it(ambiseis):
+    Path("west.toml").write_text(SCENARIO.replace("300", "60"))
+    simulate("west.toml", "archive")
+    obspy.read("archive/waveforms/*").write("west.mseed")
+    Path("archive/station.xml").rename("west.xml")
+    said = ambiseis("hear", "west.mseed", "--no-film")
+    assert said.err.count("west.xml") == 1
+    assert "No response" not in said.err
+    assert "render west.mseed west.xml " in said.out
+
+
 def test_one_of_several_stations_is_chosen_and_named(ambiseis):
     for name, seconds in (("SHORT", 20), ("LONG", 60)):
         stream = plane_wave(noise(seconds, 100, 1, 45), 270)
@@ -57,7 +69,9 @@ def test_one_of_several_stations_is_chosen_and_named(ambiseis):
             trace.stats.station = name
         stream.write(f"{name}.mseed")
     said = ambiseis("hear", ".", "--no-film", "--json")
-    assert "For XX.SHORT, give --station" in said.err
+    assert "Of 2 stations, this is XX.LONG: see --station." in said.err
+    assert said.err.count("XX.SHORT") == 1
+    assert "higher rate" not in said.err  # 100 Hz is too slow for some calls
     result = json.loads(said.out)
     assert (result["station"], result["empty"], result["film"]) == ("XX.LONG", True, None)
     assert not Path("heard/film.mp4").exists()
