@@ -5,10 +5,13 @@ import warnings
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
 
 from ...analysis.catalogue import Catalogue, bearing_track
 from ...analysis.tagging import MOST_COLUMNS, Spectrogram
 from .style import compass_axis, dates, figure, label_colour, plain_log, utc_axis
+
+_TOP_DB = 28
 
 
 def plot_overview(
@@ -58,8 +61,11 @@ def draw_spectrogram(axes: Axes, spectrogram: Spectrogram) -> None:
     level = np.fmax.reduceat(level, np.arange(0, level.shape[1], pool), axis=1)
     with warnings.catch_warnings(action="ignore"):  # a record may be all gap
         level = level - np.nanpercentile(level, 25, axis=1, keepdims=True)
+        # An earthquake that fills a short record would otherwise be one blank sheet.
+        top_db = float(np.fmax(_TOP_DB, np.nanpercentile(level, 90)))
+    norm = PowerNorm((_TOP_DB / top_db) ** 0.5, 0, top_db)  # so that faint calls still show
     times = dates(spectrogram.start + np.arange(level.shape[1] + 1) * pool * spectrogram.step_s)
-    mesh = axes.pcolormesh(times, spectrogram.edges_hz, level, vmin=0, vmax=28, rasterized=True)
+    mesh = axes.pcolormesh(times, spectrogram.edges_hz, level, norm=norm, rasterized=True)
     axes.set_facecolor("#D8D8D8")
     axes.set_ylabel(f"{spectrogram.channel}, Hz")
     plain_log(axes)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...analysis.base import DAY_S, check_outputs, spell_duration, staging, track
+from ...analysis.base import DAY_S, check_outputs, iso, spell_duration, staging, track
 from ...analysis.rhythm import TIDES_H, Counts, PhaseTest, Rhythm, file_stems, interval_histogram
 from .style import GREY, RED, compass_axis, dates, figure, label_colour, plain_log, utc_axis
 
@@ -84,6 +84,9 @@ def _counts(made: Figure, rhythm: Rhythm, colour: str) -> None:
     _rate(panels["h"], rhythm.hourly, "By hour; gaps are blank", colour, 3600)
     _rate(panels["d"], rhythm.daily, "By day", colour)
     _rate(panels["m"], rhythm.monthly, "By month", colour)
+    months = dates(rhythm.monthly.edges)
+    if len(months) <= 6:  # or else its ticks would be days
+        panels["m"].set_xticks(months, [iso(edge)[:7] for edge in rhythm.monthly.edges])
     days = rhythm.daily.middles
     if len(days) > 20:
         panels["d"].plot(dates(days), rhythm.daily.running_mean(10), "k", label="10-day mean")
@@ -114,7 +117,7 @@ def _period_axis(axes: Axes, name: str = "Period") -> None:
     axes.set_xscale("log")
     low, high = axes.get_xlim()
     ticks = {text: seconds for text, seconds in _PERIODS.items() if low <= seconds <= high}
-    if len(ticks) >= 4:
+    if len(ticks) >= (2 if high > 3600 else 4):  # hours in seconds are too long to read
         axes.set_xticks(list(ticks.values()), list(ticks))
         axes.minorticks_off()
     else:

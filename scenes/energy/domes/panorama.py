@@ -54,7 +54,7 @@ class Panorama:
         lettering = Lettering(settings.font)
         self._canvas = Canvas(settings.size)
         self._sea = self._canvas.layer("panorama", paints="over")
-        self._water = Water(self._sea, rendering)
+        self._water = Water(rendering, self._sea)
         self._sea.texture("clouds", _clouds(), repeat=True)
         self._sea.set(dome=self._view.dome, north_deg=self._north_deg, brightest=_BRIGHTEST)
         self._sea.set(sway=0.03 * isinstance(self._sky, Hoops))

@@ -41,7 +41,7 @@ class Stage:
         self._floor.set(reach=REACH, edge=_EDGE)
         for layer in (self._behind, self._floor):
             layer.texture("grain", grain(), repeat=True)
-        self._waters = [Water(layer, rendering) for layer in (self._behind, self._floor)]
+        self._water = Water(rendering, self._behind, self._floor)
         self._box, self._down_deg = box, down_deg
         self._focus = np.array([0, 0, focus_height])
         self._points: list[tuple[str, np.ndarray]] = []
@@ -88,9 +88,8 @@ class Stage:
         pixels[-1, :, :3] = 0
         square = pixels.view(np.uint32).take(_unrolling(*pool.shape[:2]))
         self._floor.texture("pool", square[..., None].view(np.uint8))
-        for water in self._waters:
-            water.move(time_s)
-        self._waters[0].drift(time_s, camera, self._light)
+        self._water.move(time_s)
+        self._water.drift(time_s, camera, self._light)
         for lines in self._rose:
             at = camera.project(lines)
             self._light.strokes(at, _ROSE_COLOUR, 0.014 * camera.focal_px / at[..., 2])

@@ -22,22 +22,24 @@ _PALETTES = {
 
 
 class Water:
-    """Dresses a layer whose shader includes `water`."""
+    """Dresses the layers whose shaders include `water`."""
 
-    def __init__(self, layer: Layer, rendering: Rendering) -> None:
-        self._layer, self._period_s = layer, looping(_SWELL_S, rendering)
+    def __init__(self, rendering: Rendering, *layers: Layer) -> None:
+        self._layers, self._period_s = layers, looping(_SWELL_S, rendering)
         site = rendering.sidecar.get("site", {})
         environment = site.get("environment", "land" if site.get("depth_m") == 0 else "ocean")
         water, ground = _PALETTES.get(environment, _PALETTES["ocean"])
         self._sea = environment not in ("land", "glacier")
-        layer.set(water_colour=water, ground_colour=ground, sea=self._sea, swell=(0, 0))
+        for layer in layers:
+            layer.set(water_colour=water, ground_colour=ground, sea=self._sea, swell=(0, 0))
         rng = np.random.default_rng(5)
         self._specks = rng.uniform((-3.4, -3.4, 0.05), (3.4, 3.4, 2.4), (_SPECKS, 3))
         self._phases = rng.uniform(0, 2 * math.pi, (_SPECKS, 3))
 
     def move(self, time_s: float) -> None:
         turn, reach = self._swell(time_s)
-        self._layer.set(swell=(reach * math.cos(turn), reach * math.sin(turn)))
+        for layer in self._layers:
+            layer.set(swell=(reach * math.cos(turn), reach * math.sin(turn)))
 
     def drift(self, time_s: float, camera: Camera, light: Light) -> None:
         """Marine snow. What is near the eye is out of focus."""

@@ -35,7 +35,7 @@ class Key:
         self._at = (left + round(3.5 * unit), bottom - self.height)
         self._picture = Image.new("RGBA", (width, max(self.height, 1)), (*KEY_INK, 0))
         # Each entry takes the room that its words need, and all words share one size.
-        wants = [lettering.extent(text, 2.3 * unit)[0] / 2 + 4 * unit for _, text in shown]
+        wants = [_two_lines_wide(text, 2.3 * unit, lettering) + unit for _, text in shown]
         spare = width - len(shown) * (side + 2.2 * unit)
         rooms = [want * min(spare / sum(wants), 1) for want in wants]
         sizes = [
@@ -59,6 +59,14 @@ class Key:
 
     def draw(self, canvas: Image.Image) -> None:
         canvas.paste(self._picture, self._at, self._picture)
+
+
+def _two_lines_wide(text: str, size: float, lettering: Lettering) -> float:
+    """The width of the text when broken at its best space, or in its middle if it has none."""
+    words = text.split()
+    breaks = (f"{' '.join(words[:at])}\n{' '.join(words[at:])}" for at in range(1, len(words)))
+    halved = lettering.extent(text, size)[0] / 2 + 1.5 * size
+    return min((lettering.extent(broken, size)[0] for broken in breaks), default=halved)
 
 
 class _Pen:
