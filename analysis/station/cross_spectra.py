@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import fft
@@ -62,38 +63,37 @@ def estimator(
     hz = band_centres(rate_hz, segment)
     low = np.searchsorted(lines, hz * 2 ** (-BAND_OCTAVES / 2))
     high = np.searchsorted(lines, np.minimum(hz * 2 ** (BAND_OCTAVES / 2), HIGHEST_SHARE * rate_hz))
-    edges = np.column_stack([low, high]).ravel()
+    # Bands overlap, so each is summed from the strips between all their edges.
+    edges = np.union1d(low, high)
+    strips = [slice(a, b) for a, b in pairwise(edges)]
+    means = ((edges[:-1, None] >= low) & (edges[:-1, None] < high)) / (high - low)
+    lines = lines[: edges[-1]]
     factors = {role: to_physical(s, known[role], lines) for role, s in sensors.channels.items()}
-    taper, ramp = np.hanning(segment), np.linspace(-1, 1, segment)
-    scale, ramp_power = 2 / (rate_hz * (taper**2).sum()), ramp @ ramp
-
-    def banded(values: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(values, edges, axis=-1)[..., ::2] / (high - low)
+    taper, line = np.hanning(segment), np.array([np.ones(segment), np.linspace(-1, 1, segment)])
+    line /= np.linalg.norm(line, axis=1, keepdims=True)
+    scale = 2 / (rate_hz * (taper**2).sum())
 
     def estimate(data: np.ndarray, roles: tuple[str, ...]) -> Spectra | None:
-        total, used = np.zeros((len(roles), len(roles), len(lines)), complex), 0
-        pairs = list(zip(*np.triu_indices(len(roles)), strict=True))
-        product = np.empty(len(lines), complex)
+        factor, used = np.array([factors[role] for role in roles]), 0
+        total = np.zeros((len(strips), len(roles), len(roles)), complex)
+        power = np.zeros((len(roles), 2 * len(lines)))
         for first in range(0, data.shape[1] - segment + 1, segment // 2):
             part = data[:, first : first + segment]
-            part = part - part.mean(axis=1, keepdims=True)
-            if np.isnan(part[:, 0]).any():
+            if np.isnan(trend := part @ line.T).any():
                 continue
-            for row in part:
-                row -= (row @ ramp / ramp_power) * ramp
-            spectrum = np.asarray(fft.rfft(part * taper, overwrite_x=True))[:, 1:]
-            conjugate = spectrum.conj()
-            for one, other in pairs:  # the other half mirrors these
-                total[one, other] += np.multiply(spectrum[one], conjugate[other], out=product)
+            rest = trend @ line
+            np.subtract(part, rest, out=rest)
+            rest *= taper
+            spectrum = np.asarray(fft.rfft(rest, overwrite_x=True))[:, 1 : len(lines) + 1]
+            power += np.square(spectrum.view(float))
+            spectrum *= factor
+            conjugate = spectrum.conj().T
+            total += [spectrum[:, strip] @ conjugate[strip] for strip in strips]
             used += 1
         if used < 2:
             return None
-        for one, other in pairs:
-            total[one, other] *= scale / used
-            total[other, one] = total[one, other].conj()
-        raw = banded(np.einsum("iif->if", total).real)
-        factor = np.array([factors[role] for role in roles])
-        cross = banded(total * factor[:, None] * factor.conj())
+        raw = np.add.reduceat(power, 2 * edges[:-1], axis=1) @ means * (scale / used)
+        cross = np.moveaxis(total, 0, -1) @ means * (scale / used)
         # The taper makes neighbouring lines half alike.
         return Spectra(roles, hz, cross, raw, used * np.maximum((high - low) / 2, 1))
 

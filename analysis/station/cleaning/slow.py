@@ -76,7 +76,7 @@ class SlowRecord:
                 if np.isnan(row).all():
                     continue
                 _mend(row, _SHORT_GAP * factor)
-            parts = np.einsum("nf,kf->kn", row.reshape(-1, factor), self._kernel)
+            parts = self._kernel @ row.reshape(-1, factor).T
             lowered = sum(part[_SHORT_GAP + k :][:size] for k, part in enumerate(parts))
             tile[ROLES.index(role)] = lowered / factor
         return tile

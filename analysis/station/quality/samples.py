@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...signal import has_gaps
+
 FEWEST_SAMPLES = 256
 SAME_CORRELATION = 0.9995
 """Two sensors have their own noise, so their sample-to-sample changes never agree this well."""
@@ -29,13 +31,14 @@ def judge_samples(rows: Mapping[str, np.ndarray]) -> Verdicts:
     verdicts: Verdicts = {}
     changes = {}
     for role, row in rows.items():
-        samples = row[~np.isnan(row)]
+        samples = row[~np.isnan(row)] if has_gaps(row) else row
         if len(samples) < FEWEST_SAMPLES:
             continue
-        dead = bool(np.ptp(samples) <= 1e-12 * abs(samples[0]))
+        low, high = samples.min(), samples.max()
+        dead = bool(high - low <= 1e-12 * abs(samples[0]))
         verdicts[Check("dead_channel", (role,))] = dead
         if not dead:
-            verdicts[Check("clipped_channel", (role,))] = _clipped(samples)
+            verdicts[Check("clipped_channel", (role,))] = _clipped(samples, low, high)
             changes[role] = np.diff(row[: 1 << 17])
     for pair in combinations(changes, 2):
         a, b = (changes[role] for role in pair)
@@ -47,10 +50,10 @@ def judge_samples(rows: Mapping[str, np.ndarray]) -> Verdicts:
     return verdicts
 
 
-def _clipped(samples: np.ndarray) -> bool:
+def _clipped(samples: np.ndarray, low: float, high: float) -> bool:
     """Whether more samples sit on an extreme than just inside it, as no free signal's do."""
-    margin = _PILE_SHARE * np.ptp(samples)
-    for extreme in (samples.min(), samples.max()):
+    margin = _PILE_SHARE * (high - low)
+    for extreme in (low, high):
         on = np.count_nonzero(samples == extreme)
         if on < _PILE_SAMPLES or extreme == 0:  # zeros are a filled gap
             continue
