@@ -8,14 +8,14 @@ import random
 import shutil
 import signal
 import socket
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
-from collections.abc import Generator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Generator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -30,6 +30,7 @@ from deployment import AZIMUTHS, against_truth, deploy
 
 SEA_SEIS = 8154, 14  # station-days, stations
 _LONGER_SKIM = 3  # a long station's skim lasts ten minutes, and that of two days over three
+_DASK_DAYS = 10, 150  # the difference between these runs is what Dask costs the runner
 DRIFTING = """clock.sync = [
   { reference = 2023-03-01T00:00:00Z, instrument = 2023-03-01T00:00:00Z },
   { reference = 2024-10-01T00:00:00Z, instrument = 2024-10-01T00:00:13Z },
@@ -122,13 +123,14 @@ def scaling(folder: Path) -> None:
     )
 
 
-def traced(project: Path, output: Path, *pids: int, **options: object) -> subprocess.Popen:
+def traced(project: Path, output: Path, **options: object) -> subprocess.Popen:
     """From nothing: no result is kept, and no file is known to the cache."""
     shutil.rmtree(output, ignore_errors=True)
-    for shelf in Path(os.environ["AMBISEIS_CACHE"]).glob("fingerprints*"):
-        shutil.rmtree(shelf, ignore_errors=True)
+    for name in ("fingerprints*", "survey*"):
+        for shelf in Path(os.environ["AMBISEIS_CACHE"]).glob(name):
+            shutil.rmtree(shelf, ignore_errors=True)
     arguments = json.dumps({"inputs": str(project), "output": str(output), **options})
-    words = map(str, script("traced.py", arguments, *pids))
+    words = map(str, script("traced.py", arguments))
     return subprocess.Popen([*words], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
 
 
@@ -162,57 +164,46 @@ def busy_days(folder: Path, days: int) -> Path:
     return project
 
 
-def by_the_event_s(station: Path, days: int, repeats: int = 5) -> float:
-    """What a day's events add to the plan of the skim and to the summary, which both load them.
+def station_day(folder: Path, days: int = 2, denser: int = 11) -> None:
+    """A station of busy 250 Hz days, with responses and a drifting clock, in CPU time."""
+    run = traced(busy_days(folder, days), folder / "busy-costs", station="ONE", denser=denser)
+    plain, dense = (defaultdict(list, costs) for costs in awaited(run)[1].values())
 
-    Beside the figures it is too little to see in a short run, so its steps are timed alone.
-    """
-    from ambiseis.analysis import Catalogue, presence, rhythms
-    from ambiseis.analysis.base import quietly
-    from ambiseis.cli.deployment.joining import EventsUnit
-    from ambiseis.sonify.events import skim
-    from ambiseis.sonify.sound import event_rows
+    def total(costs: dict, kinds: str, prefix: str = "") -> float:
+        return sum(sum(costs[f"{prefix}{kind}Unit"]) for kind in kinds.split())
 
-    began = time.process_time()
-    own = EventsUnit.load(next(station.glob(".units/reviewed.*.zip"))).events
-    loading_s, span_s = time.process_time() - began, days * 86_400
-    events = Catalogue(
-        replace(e, start=e.start + n * span_s, end=e.end + n * span_s, group=f"{e.group}{n}")
-        for n in range(repeats)
-        for e in own
-    )
-    began = time.process_time()
-    with quietly():
-        rhythms(events), presence(events)
-        for _ in range(2):
-            time_map = skim(events, events[0].start, repeats * span_s, 300, 30, 1e6)
-    json.dumps(event_rows(events, time_map))
-    return (2 * loading_s + (time.process_time() - began) / repeats) / days
+    def growth(cost: Callable[[dict], float]) -> float:
+        return max(cost(dense) - cost(plain), 0) / (denser - 1) / days
 
-
-def station_day(folder: Path, days: int = 2) -> None:
-    """Two stations of busy 250 Hz days, with responses and drifting clocks."""
-    project, count = busy_days(folder, days), 2 * days
-    one_s, told = awaited(traced(project, folder / "busy-one", workers=1))
-    cpu = told["seconds"]
-    divided = {k: cpu[f"{k}Unit"] / count for k in ("Day", "Clean", "Piece")}
-    joined_s = cpu["EventsUnit"] / count + by_the_event_s(folder / "busy-one" / "XX.ONE", days)
-    once_s = sum(cpu[f"{k}Unit"] for k in ("Corrections", "Score", "Station")) / 2
-    runner_s, report_s = cpu["runner"] / count, cpu["report"] / 2
-    day_s = sum(divided.values()) + joined_s + runner_s
+    # The first day also loads the code, which a worker does once.
+    divided = {
+        "tags and noise": statistics.mean(plain["DayUnit"][1:]),
+        "cleaning": total(plain, "Clean") / days,
+        "skim": total(plain, "Piece") / days,
+        "indexing and digests": sum(plain["survey"]) / days,
+    }
+    joined_s = total(plain, "Events") / days + growth(lambda costs: total(costs, "Score Skim"))
+    beside_s = growth(lambda costs: total(costs, "Statistics Station"))
+    each_s = (total(plain, "Day Clean Piece", "after ") + sum(plain["merging"])) / days
+    each_s += growth(lambda costs: sum(sum(s) for k, s in costs.items() if k.startswith("after")))
+    tiny = [tiny_costs(folder, size, 1) for size in _DASK_DAYS]
+    dask_s = max(tiny[1]["runner"] - tiny[0]["runner"], 0) / (_DASK_DAYS[1] - _DASK_DAYS[0])
+    runner_s, chain_s = each_s + dask_s, total(plain, "Corrections Score Skim")
+    figures_s = total(plain, "Statistics Station")
+    report_s = total(plain, "Statistics Station Skim", "after ") + sum(plain["after all"])
+    day_s = sum(divided.values()) + joined_s + beside_s + runner_s
     print(
-        f"a busy station-day: {day_s:.1f} s of one core. Tags and noise {divided['Day']:.1f}, "
-        f"cleaning {divided['Clean']:.1f}, skim {divided['Piece']:.1f}; "
-        f"{joined_s:.2f} on its station's worker ({joined_s / day_s:.1%}), "
-        f"{runner_s:.2f} in the runner ({runner_s / day_s:.1%})\n"
-        f"once a station: {once_s:.1f} s on a worker, {report_s:.1f} s in the report"
+        f"a busy station-day: {day_s:.1f} s of one core: "
+        + ", ".join(f"{name} {seconds:.1f}" for name, seconds in divided.items())
+        + f"; a station's joining {joined_s:.2f}, its statistics and figures beside that "
+        f"{beside_s:.2f}; the runner {runner_s:.3f}, of which as for a tiny day {dask_s:.3f}\n"
+        f"once a station: {chain_s:.1f} s in turn, {figures_s:.1f} s of figures beside that, "
+        f"{report_s:.1f} s in the runner"
     )
     all_days, stations = SEA_SEIS
-    station_s = joined_s * all_days / stations + _LONGER_SKIM * once_s
-    serial_s, divided_s = (
-        runner_s * all_days + report_s * stations,
-        sum(divided.values()) * all_days,
-    )
+    station_s = joined_s * all_days / stations + _LONGER_SKIM * chain_s
+    serial_s = runner_s * all_days + report_s * stations
+    divided_s = (sum(divided.values()) + beside_s) * all_days + stations * figures_s
     share = (serial_s + station_s) / (serial_s + stations * station_s + divided_s)
     print(f"SEA-SEIS, projected with no orientation or bulletin: {share:.2%} does not divide")
     for cores in (16, 256):
@@ -223,6 +214,12 @@ def station_day(folder: Path, days: int = 2) -> None:
             f"(days {days_m}, a station's joining {station_m}, the runner {runner_m})",
             flush=True,
         )
+
+
+def two_workers(folder: Path, days: int = 2) -> None:
+    """Two stations of those days."""
+    project = busy_days(folder, days)
+    one_s, _ = awaited(traced(project, folder / "busy-one", workers=1))
     two_s, _ = awaited(traced(project, folder / "busy-two", workers=2))
     apart_s, _ = awaited(
         *(traced(project, folder / f"busy-{c}", workers=1, station=c) for c in ("ONE", "TWO"))
@@ -234,38 +231,40 @@ def station_day(folder: Path, days: int = 2) -> None:
     same("two workers", folder / "busy-one", folder / "busy-two")
 
 
-def tiny_days(folder: Path, sizes: Sequence[int], stations: int = 4) -> None:
+def tiny_costs(folder: Path, size: int, stations: int) -> dict[str, float]:
     """Days of half an hour of one slow channel, so that what is not the days' work shows."""
-    samples = np.random.default_rng(0).normal(0, 100, 360).astype("i4")
-    trace = obspy.Trace(samples, {"channel": "LHZ", "sampling_rate": 0.2})
-    print("   days  wall s   tasks | a day: bytes sent, and ms of scheduler, runner, joining, days")
-    for size in sizes:
-        if not (home := folder / f"tiny-{size}").exists():
-            (home / "archive").mkdir(parents=True)
-            for number in range(size):
-                day, station = divmod(number, stations)
-                trace.stats.station = f"S{station}"
-                trace.stats.starttime = obspy.UTCDateTime(2010, 1, 1, 12) + 86_400 * day
-                trace.write(home / "archive" / f"{number}.mseed", reclen=512)
-            (home / "project.toml").write_text('inputs = ["archive"]\nskim_s = 30')
-        with scheduler() as (address, (head, *members)):
-            pids = (member.pid for member in members)
-            wall_s, told = awaited(
-                traced(home / "project.toml", home / "run", *pids, scheduler=address)
-            )
-            scheduler_s = sum(psutil.Process(head.pid).cpu_times()[:2])
-        cpu = Counter(told["seconds"])
-        days_s = sum(cpu[f"{kind}Unit"] for kind in ("Day", "Clean", "Piece"))
-        joining_s = sum(
-            cpu[f"{kind}Unit"] for kind in ("Corrections", "Events", "Score", "Station")
-        )
-        each = (1000 * s / size for s in (scheduler_s, cpu["runner"], joining_s, days_s))
+    if not (home := folder / f"tiny-{size}-at-{stations}").exists():
+        samples = np.random.default_rng(0).normal(0, 100, 360).astype("i4")
+        trace = obspy.Trace(samples, {"channel": "LHZ", "sampling_rate": 0.2})
+        (home / "archive").mkdir(parents=True)
+        for number in range(size):
+            day, station = divmod(number, stations)
+            trace.stats.station = f"S{station}"
+            trace.stats.starttime = obspy.UTCDateTime(2010, 1, 1, 12) + 86_400 * day
+            trace.write(home / "archive" / f"{number}.mseed", reclen=512)
+        (home / "project.toml").write_text('inputs = ["archive"]\nskim_s = 30')
+    with scheduler() as (address, members):
+        wall_s, told = awaited(traced(home / "project.toml", home / "run", scheduler=address))
+        head, *others = (psutil.Process(member.pid).cpu_times() for member in members)
+    return told | {
+        "wall": wall_s,
+        "scheduler": sum(head[:2]),
+        "workers": sum(sum(o[:2]) for o in others),
+    }
+
+
+def tiny_days(folder: Path, sizes: Sequence[int], stations: int = 4) -> None:
+    print("   days  wall s   tasks | each further day: bytes, and ms of scheduler, runner, workers")
+    before, days = Counter(), 0
+    for size in sorted(sizes):
+        told = tiny_costs(folder, size, stations)
+        each = {name: (told[name] - before[name]) / (size - days) for name in told}
         print(
-            f"{size:7} {wall_s:7.0f} {sum(told['tasks'].values()):7} | "
-            f"{sum(told['bytes'].values()) / size:17.0f}",
-            *(f"{one:9.1f}" for one in each),
+            f"{size:7} {told['wall']:7.0f} {told['tasks']:7} | {each['bytes']:23.0f}",
+            *(f"{1000 * each[name]:12.1f}" for name in ("scheduler", "runner", "workers")),
             flush=True,
         )
+        before, days = told, size
 
 
 def indexing(folder: Path) -> None:
@@ -280,7 +279,8 @@ def indexing(folder: Path) -> None:
 
 
 PARTS = {
-    part.__name__: part for part in (workers, killed, scaling, station_day, tiny_days, indexing)
+    part.__name__: part
+    for part in (workers, killed, scaling, station_day, two_workers, tiny_days, indexing)
 }
 
 if __name__ == "__main__":

@@ -24,14 +24,25 @@ Shape = Callable[[np.ndarray], np.ndarray]
 
 
 def spooled(
-    record: Record, plan: Plan, shape: Shape | None, path: Path, block_size: int | None
+    record: Record,
+    plan: Plan,
+    shape: Shape | None,
+    path: Path,
+    block_size: int | None,
+    held: Source | None = None,
 ) -> Spool:
+    """`held` is read in place of the record: its channels, without the pauses, at any rate."""
     frames, record, plan = plan.spooled_frames, plan.pauses.record(record), plan.closed()
-    blocks = exactly(_audify(record, plan, shape, path.parent, block_size), frames)
-    blocks = faded(place(blocks, plan.placement), frames, plan.settings.rate_hz)
+    blocks = placed(_audify(record, plan, shape, path.parent, block_size, held), plan)
     spool = Spool(path, counted(blocks, "Rendering", frames))
     record.warn_of_holes()
     return spool
+
+
+def placed(blocks: Blocks, plan: Plan) -> Blocks:
+    """At the plan's length and bearings, with its ends faded."""
+    frames = plan.spooled_frames
+    return faded(place(exactly(blocks, frames), plan.placement), frames, plan.settings.rate_hz)
 
 
 def denoised(spool: Spool, record: Record, plan: Plan) -> Spool:
@@ -64,16 +75,21 @@ def whitening(
 
 
 def _audify(
-    record: Record, plan: Plan, shape: Shape | None, stage: Path, block_size: int | None
+    record: Record,
+    plan: Plan,
+    shape: Shape | None,
+    stage: Path,
+    block_size: int | None,
+    held: Source | None,
 ) -> Blocks:
     settings = plan.settings
     unshifted = replace(plan.frequency_map, shift_hz=0.0)
 
     def read(band: Band, lowered: Source | None = None) -> Wavefield:
-        return _field(record, plan, band, shape, lowered)
+        return _field(record, plan, band, shape, lowered or held)
 
     if settings.fit:
-        stream = fitted(record, read, plan.time_map, unshifted, settings.rate_hz, stage)
+        stream = fitted(held or record, read, plan.time_map, unshifted, settings.rate_hz, stage)
     elif plan.keeps_waveform:
         field = read(plan.band)
         stream = Stream(field.blocks(0, field.count, block_size), field.rate_hz * plan.speed)

@@ -85,6 +85,24 @@ def render(
             require(value is None, f"--{name} is for several stations. Add --network.")
         require(not settings.lean, "--lean turns a network's stations. Give --network too.")
         source = Solo(as_record(records), settings)  # pyright: ignore[reportArgumentType]
+    return render_source(
+        source, Path(output), settings, export_settings, events,
+        quakes=quakes, force=force, block_size=block_size,
+    )  # fmt: skip
+
+
+def render_source(
+    source: Solo | Chorus,
+    output: Path,
+    settings: RenderSettings,
+    export_settings: ExportSettings,
+    events: Events | None,
+    *,
+    quakes: Quakes | None = None,
+    force: bool = False,
+    block_size: int | None = None,
+) -> Rendering:
+    """Plan its sound, have the source make it, set its level and write it."""
     with collecting() as notes:
         if settings.auto and events is None:
             events = source.find_events()
@@ -97,10 +115,10 @@ def render(
         rate_hz = settings.rate_hz
         fitting = scratch_frames(plan.frequency_map, plan.closed().time_map, plan.spooled_frames)
         time_map = plan.time_map.cut_to(plan.frames / rate_hz)
-        sidecar = sidecar_of(source, plan, time_map, catalogue) | choices
+        sidecar = _sidecar(source, plan, time_map, catalogue) | choices
         lists = [Path(one) for one in (events, quakes) if isinstance(one, str | os.PathLike)]
         export = prepare_export(
-            Path(output),
+            output,
             export_settings,
             rate_hz=rate_hz,
             frames=plan.frames,
@@ -138,7 +156,7 @@ def planned(
     return settings, source.plan(settings, events), choices
 
 
-def sidecar_of(
+def _sidecar(
     source: Solo | Chorus, plan: Plan, time_map: TimeMap, events: Catalogue
 ) -> dict[str, Any]:
     """What is known before any sound is made."""

@@ -40,7 +40,12 @@ from .summary import (
     review_summary as review_summary,
     summarize_review as summarize_review,
 )
-from .table import ALIASES as ALIASES, cells_of as cells_of, write_csv as write_csv
+from .table import (
+    ALIASES as ALIASES,
+    cells_of as cells_of,
+    from_written as from_written,
+    write_csv as write_csv,
+)
 from .verdicts import (
     MARK as MARK,
     Bounds as Bounds,

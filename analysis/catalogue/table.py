@@ -1,8 +1,13 @@
 """events.csv."""
 
-from collections.abc import Collection, Iterator, Sequence
+import functools
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import chain, islice
+from operator import attrgetter
 from pathlib import Path
 from unicodedata import normalize
+
+import numpy as np
 
 from ..base import Table, column_name, iso, to_seconds, write_table
 from .events import LABELS, Catalogue
@@ -23,6 +28,7 @@ ALIASES |= dict.fromkeys(_ENDS.split(), "end")
 _EARLIEST, _LATEST = to_seconds("1000-01-01"), to_seconds("9000-01-01")
 _DECIMALS = {"score": 3, "low_hz": 4, "high_hz": 4, "snr_db": 1, "level_db": 1}
 _DECIMALS |= {"bearing_deg": 1, "elevation_deg": 1}
+_BATCH_ROWS = 4096  # a column at a time is quicker than a row at a time
 
 
 def from_table(table: Table, unlabelled: str = "") -> Catalogue:
@@ -76,8 +82,44 @@ def events_of(
 
 def write_csv(catalogue: Catalogue, path: Path) -> None:
     others = extra_columns(catalogue)
-    rows = ([*cells_of(event), *map(event.extra.get, others)] for event in catalogue)
-    write_table(path, [*COLUMNS, *others], ([_short(cell) for cell in row] for row in rows))
+
+    def rows(events: Sequence[Event]) -> Iterator[tuple[Cell, ...]]:
+        further = ([event.extra.get(name) for event in events] for name in others)
+        columns = (*(_cells(name, events) for name in COLUMNS), *further)
+        short = ([f"{c:.7g}" if isinstance(c, float) else c for c in one] for one in columns)
+        return zip(*short, strict=True)
+
+    events = list(catalogue)
+    batches = (events[at : at + _BATCH_ROWS] for at in range(0, len(events), _BATCH_ROWS))
+    write_table(path, [*COLUMNS, *others], chain.from_iterable(map(rows, batches)))
+
+
+def from_written(rows: Iterable[Sequence[str]]) -> Catalogue:
+    """The rows of `write_csv`, unedited, without their empty further cells.
+
+    It is several times as quick as reading a table that anyone may have made.
+    """
+    rows, events = iter(rows), []
+    names = next(rows)
+    while batch := list(islice(rows, _BATCH_ROWS)):
+        cells = dict(zip(names, zip(*batch, strict=True), strict=True))
+        table = Table(Path(), {}, cells, range(len(batch)), ",")
+        known: dict[str, Sequence] = {name: table.texts(name) for name in TEXTS}
+        for name in _DECIMALS:
+            known[name] = [None if cell in ("", "nan") else float(cell) for cell in cells[name]]
+        for name in ("start", "end"):
+            instants = np.array([cell[:-1] for cell in cells[name]], "M8[ms]")
+            known[name] = (instants.astype(np.int64) / 1000).tolist()
+        known["label"] = list(map(functools.cache(tidy), table.texts("label")))
+        known["ambiguous"] = [cell == "true" if cell else None for cell in cells["ambiguous"]]
+        known["extra"] = extras = [{} for _ in batch]
+        for name in names[len(COLUMNS) :]:
+            for extra, cell in zip(extras, table.texts(name), strict=True):
+                if cell:
+                    extra[name] = cell
+        each = zip(*known.values(), strict=True)
+        events += [Event(**dict(zip(known, row, strict=True))) for row in each]
+    return Catalogue(events)
 
 
 def extra_columns(catalogue: Catalogue) -> list[str]:
@@ -87,13 +129,23 @@ def extra_columns(catalogue: Catalogue) -> list[str]:
 def cells_of(event: Event) -> Iterator[Cell]:
     """The standard columns, as precise as they deserve."""
     for name in COLUMNS:
-        value = getattr(event, name)
-        if name in ("start", "end"):
-            value = iso(value)
-        elif name in _DECIMALS and value is not None:
-            value = round(float(value), _DECIMALS[name]) + 0.0
-        yield value % 360 if name == "bearing_deg" and value is not None else value
+        value, spelling = getattr(event, name), _SPELLINGS.get(name)
+        yield spelling(value) if spelling and value is not None else value
 
 
-def _short(cell: Cell) -> Cell:
-    return f"{cell:.7g}" if isinstance(cell, float) else cell
+def _cells(name: str, events: Sequence[Event]) -> list[Cell]:
+    """One column of `cells_of`."""
+    values, spelling = map(attrgetter(name), events), _SPELLINGS.get(name)
+    return [v if v is None else spelling(v) for v in values] if spelling else list(values)
+
+
+def _rounding(decimals: int) -> Callable[[float], float]:
+    return lambda value: round(float(value), decimals) + 0.0
+
+
+_SPELLINGS: dict[str, Callable[[float], Cell]] = {
+    **{name: _rounding(decimals) for name, decimals in _DECIMALS.items()},
+    "bearing_deg": lambda value: round(float(value), _DECIMALS["bearing_deg"]) % 360,
+    "start": iso,
+    "end": iso,
+}

@@ -2,16 +2,20 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from importlib.metadata import version
+from operator import itemgetter
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...analysis.base import DAY_S, require
+from ...analysis.base import DAY_S, code_version, digest, require
 from ...analysis.records import Index, Site, find_files, scanned, spans, station_of
+from .cluster import Cluster
 from .ledger import Ledger
+from .survey import surveyed
 
 MARGIN_S = 7200
 """Cleaning looks this far past a day's ends; tagging needs less."""
@@ -33,7 +37,7 @@ class Archive:
     holdings: dict[str, list[Holding]]
 
     @classmethod
-    def of(cls, inputs: Iterable[str], ledger: Ledger) -> "Archive":
+    def of(cls, inputs: Iterable[str], ledger: Ledger, cluster: Cluster) -> "Archive":
         index, holdings = Index(list(inputs)), defaultdict(list)
         paths = [path.absolute() for path in find_files(index.inputs)]
         others = ledger.without_outputs(paths)
@@ -41,12 +45,21 @@ class Archive:
             others or not paths,
             f"{index.title} holds only outputs of the run in {ledger.folder}. Give another -o.",
         )
-        for path, fragments in scanned(others, index):
-            by_station = defaultdict(list)
-            for fragment in fragments:
-                by_station[station_of(fragment)].append((fragment.start, fragment.end + 1))
-            for station, covered in by_station.items():
-                holdings[station].append(Holding(path, spans.merged(covered)))
+        readers = digest(code_version("records"), *map(version, ("obspy", "pymseed")))
+        # A sound file's time may be in a log beside it, where a change would go unnoticed.
+        seismic = [p for p in others if _RECORD_NAME.search(p.name) and p.suffix.lower() != ".flac"]
+        found = surveyed(
+            seismic, _contents, cluster, title="Indexing", version=readers, usable=itemgetter(0)
+        )
+        rest = [path for path in others if path not in found]
+        found |= zip(rest, _contents(rest), strict=True)
+        for path in others:
+            stations, remark = found[path]
+            (index.files if stations else index.skipped).append(path)
+            if remark:
+                index.remarks[remark].append(path)
+            for station, covered in stations.items():
+                holdings[station].append(Holding(path, [(a, b) for a, b in covered]))
                 index.stations[station] = []
         index.require_records()
         return cls(index, dict(holdings))
@@ -54,6 +67,18 @@ class Archive:
     def unreadable(self) -> list[Path]:
         """Files that are named as records, and hold none."""
         return [path for path in self.index.skipped if _RECORD_NAME.search(path.name)]
+
+
+def _contents(paths: Sequence[Path]) -> list[Any]:
+    """For each file, its stations' spans and any remark on it."""
+    index, held = Index([]), []
+    for _, fragments in scanned(paths, index):
+        by_station = defaultdict(list)
+        for fragment in fragments:
+            by_station[station_of(fragment)].append((fragment.start, fragment.end + 1))
+        held.append({station: spans.merged(own) for station, own in by_station.items()})
+    remarks = {path: remark for remark, some in index.remarks.items() for path in some}
+    return [(stations, remarks.get(path)) for path, stations in zip(paths, held, strict=True)]
 
 
 def files_by_day(

@@ -2,17 +2,41 @@
 
 import logging
 import time
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
-from typing import Any
+from typing import Any, TypeVar
 
 from ...analysis.base import AmbiseisError, warn
 from ...analysis.signal import MOST_THREADS, keep_freed_memory
 from .units import Unit
 
+T = TypeVar("T")
+R = TypeVar("R")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _CONNECT_S, _LOOK_S = 20, 2
 _QUEUED = 2000  # a scheduler slows down with every task that it holds
+
+
+class Queue:
+    """Units in the order in which they came, the urgent first. It may grow while it is read."""
+
+    def __init__(self) -> None:
+        self._usual: deque[Unit] = deque()
+        self._urgent: deque[Unit] = deque()
+
+    def __len__(self) -> int:
+        return len(self._usual) + len(self._urgent)
+
+    def __iter__(self) -> Iterator[Unit]:
+        while self:
+            yield self.pop()
+
+    def add(self, unit: Unit) -> None:
+        (self._urgent if unit.urgent else self._usual).append(unit)
+
+    def pop(self) -> Unit:
+        return (self._urgent or self._usual).popleft()
 
 
 class Cluster(ExitStack):
@@ -24,19 +48,19 @@ class Cluster(ExitStack):
         self._client: Any = None
         self._idle = False
 
-    def work(self, units: Sequence[Unit]) -> Iterator[tuple[Unit, str | None]]:
+    def work(self, waiting: Queue) -> Iterator[tuple[Unit, str | None]]:
         """Each unit as it ends, with why it failed if it did."""
-        if not units:
+        if not waiting:
             return
         from distributed import as_completed
 
-        client, waiting, running = self._connected(), list(reversed(units)), {}
+        client, running = self._connected(), {}
         ended: Any = as_completed(loop=client.loop)
         while waiting or running:
             while waiting and len(running) < _QUEUED:
                 unit = waiting.pop()
-                cores = self._cores(len(units), len(waiting))
-                future = client.submit(_do, unit, cores, pure=False)
+                cores = self._cores(len(running) + 1 + len(waiting), len(waiting))
+                future = client.submit(_do, unit, cores, pure=False, priority=int(unit.urgent))
                 running[future.key] = unit
                 ended.add(future)
             self._await(ended)
@@ -51,6 +75,15 @@ class Cluster(ExitStack):
                     "Python and Dask, on the scheduler's machine as well as on the workers."
                 )
             yield running.pop(future.key), str(error) if error else future.result()
+
+    def map(self, work: Callable[[T], R], items: Sequence[T]) -> Iterator[R | None]:
+        """Each item's result in order, or None if it failed."""
+        from distributed import as_completed
+
+        client = self._connected()
+        for future in [client.submit(work, item, pure=False) for item in items]:
+            self._await(as_completed([future], loop=client.loop))
+            yield future.result() if future.status == "finished" else None
 
     def _await(self, ended: Any) -> None:
         """Until a unit ends, saying so whenever the scheduler is left with no worker."""

@@ -32,7 +32,7 @@ class Corrections:
 
 @dataclass(frozen=True, kw_only=True)
 class CorrectionsUnit(Unit[Corrections]):
-    method = "corrections"
+    method, urgent = "corrections", True
     quakes: str | None
     reference: tuple[str, ...]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, get_args, get_type_hints
 
 from ...analysis.base import DAY_S, to_datetime
-from ...analysis.records import Environment
+from ...analysis.records import Environment, Record
 from ...analysis.signal import in_order
 from ...analysis.station import (
     Cleaning,
@@ -82,7 +82,7 @@ class DayUnit(Unit[Day]):
 
     def compute(self, stage: Path | None = None) -> Day:
         record = held(self.open())
-        day = Day(Steps(), [], NoiseSummary(), (record.rate_hz, window_and_segment(record)[1]))
+        day = Day(Steps(), [], NoiseSummary(), scale_of(record))
         search = Search.plan(record, settings=self.settings, classifier=self.classifier)
         wider, tiling = search.with_onsets(), Tiling(record, search.highest_hz)
         plan, meter = SpectrogramPlan(record, search.highest_hz, self.step_s), NoiseMeter(record)
@@ -154,6 +154,10 @@ class CleanUnit(Unit[Cleaning | str]):
             cleaning = clean_day(self.open(), own, others, output)
             return replace(cleaning, files=tuple(Path(CLEANED, p.name) for p in cleaning.files))
         return steps.skipped["cleaning"]
+
+
+def scale_of(record: Record) -> tuple[float, int]:
+    return record.rate_hz, window_and_segment(record)[1]
 
 
 def date_of(day: int) -> str:

@@ -3,24 +3,25 @@
 import platform
 import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from ...analysis.base import Advance, fingerprints, require, warn
-from .cluster import Cluster
+from .cluster import Cluster, Queue
 from .day import CleanUnit, DayUnit
 from .folder import STORE
 from .joining import EventsUnit
 from .ledger import Ledger
-from .skim import PieceUnit, ScoreUnit
-from .station import StationUnit
+from .skim import PieceUnit, ScoreUnit, SkimUnit
+from .station import StatisticsUnit
 from .units import Unit
 from .waiting import UNSEEN, still_missing
 
-U = TypeVar("U", bound=Unit)
-SUMMARY_SHARE = 0.25  # of its days' work
+Flow = Generator[Sequence[Unit], list[Any], None]
+"""It yields the units that it needs next, and is sent those of them that have a result."""
+SKIM_SHARE = 0.4  # of its days' work
 _MOST_UNSEEN = 3
 _KEPT = re.compile(r"([\w-]+)\.[0-9a-f]{16}(\.zip|\.files)?")  # with no ending, an old pickle
 
@@ -45,19 +46,95 @@ class RunResult:
 
 
 @dataclass
+class _Step:
+    """The units that a flow is waiting for."""
+
+    flow: Flow
+    units: Sequence[Unit]
+    left: int
+
+
+@dataclass
 class Keeper:
+    """Follows any number of flows at once, so that no station waits for another."""
+
     ledger: Ledger
     cluster: Cluster
     result: RunResult
+    advance: Advance = lambda _: None
+    _queue: Queue = field(default_factory=Queue)
+    _steps: dict[Path, _Step] = field(default_factory=dict)
+    _failed: set[Path] = field(default_factory=set)
+    _unchecked: set[Path] = field(default_factory=set)
 
-    def finished(self, units: Sequence[U], advance: Advance) -> list[U]:
-        """Those of `units` that have a result, kept or new."""
-        missing = [unit for unit in units if not self.is_done(unit)]
-        self.result.units_kept += _count(units) - _count(missing)
-        advance(sum(map(_weight, units)) - sum(map(_weight, missing)))
-        failures = self._work(missing, advance)
-        self.result.units_done += _count([unit for unit in missing if unit.path not in failures])
-        done = [unit for unit in units if unit.path not in failures]
+    def begin(self, flow: Flow) -> None:
+        self._resume(flow, None)
+
+    def finish(self) -> None:
+        """Follow to their ends all the flows that have begun, and any that those begin."""
+        ended = unseen = 0
+        for unit, failure in self.cluster.work(self._queue):
+            self._count_in(_weight(unit))
+            if failure:
+                unseen += UNSEEN in failure
+                require(
+                    ended or unseen < _MOST_UNSEEN,
+                    f"{failure} Workers must see the records and the results at the same paths.",
+                )
+                self._fail(unit, failure)
+            else:
+                ended += 1
+                self._unchecked.add(unit.path)
+            step = self._steps.pop(unit.path)
+            step.left -= 1
+            if not step.left:
+                self._resume(step.flow, self._brought_in(step.units))
+
+    def finished(self, unit: Unit) -> bool:
+        """Whether it has a result, kept or new."""
+
+        def alone() -> Flow:
+            yield [unit]
+
+        self.begin(alone())
+        self.finish()
+        return unit.path not in self._failed
+
+    def is_done(self, unit: Unit, *, fresh: bool = False) -> bool:
+        outputs = unit.outputs(fresh=fresh)
+        return outputs is not None and all(
+            fingerprints([unit.outbox / name]) == [digest]
+            or self.ledger.holds(f"{unit.folder.name}/{name}", digest)
+            for name, digest in outputs.items()
+        )
+
+    def _resume(self, flow: Flow, done: Any) -> None:
+        """Until it ends, or asks for a unit that is not kept."""
+        while True:
+            try:
+                units = flow.send(done)
+            except StopIteration:
+                return
+            missing = [unit for unit in units if not self.is_done(unit)]
+            self.result.units_kept += _count(units) - _count(missing)
+            self._count_in(sum(map(_weight, units)) - sum(map(_weight, missing)))
+            if missing:
+                break
+            done = self._brought_in(units)
+        step = _Step(flow, units, len(missing))
+        for unit in missing:
+            unit.path.parent.mkdir(parents=True, exist_ok=True)
+            self._steps[unit.path] = step
+            self._queue.add(unit)
+
+    def _brought_in(self, units: Sequence[Unit]) -> list[Unit]:
+        """Those that have a result, once their files are in place."""
+        new = {unit.path: unit for unit in units if unit.path in self._unchecked}
+        self._unchecked.difference_update(new)
+        for path in still_missing(new, lambda path: self.is_done(new[path], fresh=True)):
+            self._fail(new.pop(path), f"{path}, which a worker wrote, {UNSEEN} {platform.node()}.")
+        self.result.units_done += _count(new.values())
+        done = [unit for unit in units if unit.path not in self._failed]
         boxed = [unit for unit in done if unit.outbox.is_dir()]
         self.ledger.place(
             {
@@ -71,39 +148,14 @@ class Keeper:
             shutil.rmtree(unit.outbox, ignore_errors=True)
         return done
 
-    def _work(self, units: Sequence[Unit], advance: Advance) -> set[Path]:
-        """The paths of those that failed."""
-        failed, ended, unseen = set(), {}, 0
+    def _count_in(self, weight: float) -> None:
+        if weight:  # the network's units come after the display has ended
+            self.advance(weight)
 
-        def fail(unit: Unit, why: str) -> None:
-            failed.add(unit.path)
-            self.result.problems.append(f"{unit.title}: {why}")
-            warn(self.result.problems[-1])
-
-        for unit in units:
-            unit.path.parent.mkdir(parents=True, exist_ok=True)
-        for unit, failure in self.cluster.work(units):
-            advance(_weight(unit))
-            if not failure:
-                ended[unit.path] = unit
-                continue
-            unseen += UNSEEN in failure
-            require(
-                ended or unseen < _MOST_UNSEEN,
-                f"{failure} Workers must see the records and the results at the same paths.",
-            )
-            fail(unit, failure)
-        for path in still_missing(ended, lambda path: self.is_done(ended[path])):
-            fail(ended[path], f"{path}, which a worker wrote, {UNSEEN} {platform.node()}.")
-        return failed
-
-    def is_done(self, unit: Unit) -> bool:
-        outputs = unit.outputs()
-        return outputs is not None and all(
-            fingerprints([unit.outbox / name]) == [digest]
-            or self.ledger.holds(f"{unit.folder.name}/{name}", digest)
-            for name, digest in outputs.items()
-        )
+    def _fail(self, unit: Unit, why: str) -> None:
+        self._failed.add(unit.path)
+        self.result.problems.append(f"{unit.title}: {why}")
+        warn(self.result.problems[-1])
 
 
 def prune(folder: Path, current: Sequence[Path]) -> None:
@@ -119,16 +171,13 @@ def prune(folder: Path, current: Sequence[Path]) -> None:
                 path.unlink()
 
 
-def _count(units: Sequence[Unit]) -> int:
-    """Cleaning counts as a part of its day, and joining and skimming of the station's summary."""
-    return sum(
-        not isinstance(unit, CleanUnit | EventsUnit | ScoreUnit | PieceUnit) for unit in units
-    )
+def _count(units: Iterable[Unit]) -> int:
+    """Cleaning counts as a part of its day, and all that follows as the station's summary."""
+    parts = CleanUnit | EventsUnit | StatisticsUnit | ScoreUnit | PieceUnit | SkimUnit
+    return sum(not isinstance(unit, parts) for unit in units)
 
 
 def _weight(unit: Unit) -> float:
-    if isinstance(unit, StationUnit):
-        return SUMMARY_SHARE * (len(unit.days) - len(unit.pieces))
-    if isinstance(unit, PieceUnit):
-        return SUMMARY_SHARE
-    return isinstance(unit, DayUnit)
+    if isinstance(unit, SkimUnit):
+        return SKIM_SHARE * (unit.day_count - len(unit.pieces))
+    return SKIM_SHARE if isinstance(unit, PieceUnit) else isinstance(unit, DayUnit)

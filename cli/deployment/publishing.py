@@ -13,7 +13,7 @@ from typing import Any
 
 import tomlkit
 
-from ...analysis.base import AmbiseisError, Store, listing, read_json, safe_names, warn, write_table
+from ...analysis.base import AmbiseisError, listing, read_json, safe_names, warn, write_table
 from ...analysis.catalogue import (
     Catalogue,
     Placement,
@@ -42,8 +42,8 @@ from .folder import (
 )
 from .joining import EventsUnit
 from .ledger import Ledger, files_in
-from .station import StationUnit
-from .tables import bare, write_merged, written
+from .station import Summary
+from .tables import bare, text_of, write_merged
 
 _RHYTHM_FIGURES = "statistics/*.png"
 _SITE_HEADING = "# Written by `ambiseis run`. Copy it to change it, and give the copy as --site.\n"
@@ -55,6 +55,7 @@ class Publisher:
     reviewed: dict[str, Catalogue] = field(default_factory=dict)
     """By station, what it is to show. Empty if the workers' catalogues serve as they are."""
     _tallies: dict[str, dict[str, int]] = field(default_factory=dict)
+    _excerpts: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
 
     def keep_only(self, stations: Collection[str]) -> None:
         """A station that was renamed would else be counted twice."""
@@ -86,36 +87,36 @@ class Publisher:
             manifest.sources[name] = Source(places, metadata, unit.path.name)
         manifest.stations = dict(sorted(manifest.stations.items()))
 
-    def catalogues(self, units: Sequence[EventsUnit]) -> dict[Path, Path]:
-        """Write them. Returns, by the folder of each of `units`, its kept catalogue as reviewed."""
-        if kept := self._unreviewed(units):
-            return kept
-        self._reviewed()
-        return {
-            one.folder: one.keep_reviewed(self.reviewed[str(one.site.station)]) for one in units
-        }
+    def has_no_review(self, folders: Mapping[str, str]) -> bool:
+        """Whether what the workers write of these stations, each in its folder, is all there is."""
+        logs = (verdicts_path(self.ledger.folder / one / EVENTS) for one in ("", *folders.values()))
+        others = self.ledger.manifest.stations.keys() - folders.keys()
+        return not (others or any(log.exists() for log in logs))
 
-    def _unreviewed(self, units: Sequence[EventsUnit]) -> dict[Path, Path]:
-        """With no verdict and no other station, the workers have written all but the merging."""
-        folder, stations = self.ledger.folder, self.ledger.manifest.stations
-        logs = (verdicts_path(folder / place / EVENTS) for place in ("", *stations.values()))
-        if len(units) < len(stations) or any(log.exists() for log in logs):
-            return {}
-        units = sorted(units, key=lambda unit: str(unit.site.station))
-        tables = {one.folder: one.annex(one.path, "table")["table"] for one in units}
-        kept = {home: home / STORE / table.reviewed for home, table in tables.items()}
-        if not (kept and all(map(Store.is_whole, kept.values()))):
-            return {}
+    def catalogues(self, units: Sequence[EventsUnit]) -> None:
+        if units and self.has_no_review({str(u.site.station): u.folder.name for u in units}):
+            self._merged(sorted(units, key=lambda unit: str(unit.site.station)))
+        else:
+            self._reviewed()
+
+    def kept(self, unit: EventsUnit) -> Path:
+        """A station's catalogue as reviewed, for the workers."""
+        if (events := self.reviewed.get(str(unit.site.station))) is None:
+            return unit.unreviewed()
+        with self._stage() as stage:
+            return unit.keep_reviewed(text_of(events, Path(stage, EVENTS)))
+
+    def _merged(self, units: Sequence[EventsUnit]) -> None:
+        tables = {unit.folder.name: unit.table() for unit in units}
 
         def write(stage: Path) -> None:
             write_merged(list(tables.values()), stage / EVENTS)
-            for home, table in tables.items():
-                (stage / home.name).mkdir()
-                write_merged([table], stage / home.name / EVENTS)
+            for name, table in tables.items():
+                (stage / name).mkdir()
+                write_merged([table], stage / name / EVENTS)
 
         self._put(write)
-        self._tallies = {name: {} for name in stations}
-        return kept
+        self._tallies = {str(unit.site.station): {} for unit in units}
 
     def _reviewed(self) -> None:
         """The top one stays as tagged, with its verdicts beside it, so that a review can go on.
@@ -152,12 +153,13 @@ class Publisher:
 
         self._put(write)
 
-    def station(self, unit: StationUnit) -> dict[str, Any]:
+    def station(self, summary: Summary) -> dict[str, Any]:
         """Its findings. They and the site name paths, and so are written afresh by each run."""
-        found, name = unit.result(), unit.folder.name
+        unit, name = summary.station, summary.station.folder.name
+        found, self._excerpts[name] = summary.findings()
         found["site"] |= unit.site.paths()
         found["tagging"] = unit.tagging
-        names = [*(unit.outputs() or ()), EVENTS, SITE]
+        names = [*summary.outputs(), EVENTS, SITE]
         found["files"] = sorted({one.partition("/")[0] for one in names})
         found["rhythm_figures"] = [one for one in names if fnmatch(one, _RHYTHM_FIGURES)]
         found["review"] = self._tallies[str(unit.site.station)]
@@ -200,6 +202,7 @@ class Publisher:
                 title=title,
                 problems=manifest.problems,
                 network=network,
+                excerpts=self._excerpts,
             )
         )
 
@@ -237,7 +240,8 @@ class Publisher:
     def _placed(self, events: Catalogue, name: str) -> Placement:
         """Under the verdicts beside `name`, and rounded as the page read them from that file."""
         with self._stage() as stage:
-            events = written(events, Path(stage, EVENTS))[1]
+            write_catalogue(events, path := Path(stage, EVENTS))
+            events = read_catalogue(path, review=False)
         return placed(events, read_verdicts(verdicts_path(self.ledger.folder / name)))
 
     def _put(self, write: Callable[[Path], None]) -> None:

@@ -5,35 +5,37 @@ denoising and level, costs as much as the sound is long, whatever the length of 
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
 
-from ...analysis.base import DAY_S, AmbiseisError, collecting, staging
-from ...analysis.catalogue import Catalogue
-from ...analysis.records import Record, Span
+from ...analysis.base import DAY_S, AmbiseisError, staging
+from ...analysis.records import Clock, Record, Span
 from ...analysis.signal import Band
 from ...sonify import RenderSettings
-from ...sonify.audify import denoised, spooled, whitening
-from ...sonify.events import place
-from ...sonify.export import ExportSettings, prepare_export
-from ...sonify.level import normalize
-from ...sonify.pipeline import planned, sidecar_of
+from ...sonify.audify import placed, spooled, whitening
+from ...sonify.export import ExportSettings
+from ...sonify.pipeline import planned, render_source
 from ...sonify.planning import Pauses, Plan
-from ...sonify.sound import FrequencyMap, Sound, Spool, TimeMap, exactly, faded, resample
+from ...sonify.sound import FrequencyMap, Spool, TimeMap, resample
 from ...sonify.sources import Solo
 from .day import DayUnit, date_of
-from .joining import EventsUnit
-from .units import Unit, described
+from .folder import SKIM
+from .holding import lowered
+from .joining import ReviewedUnit
+from .units import Steps, Unit, annex_path, described, opened, uncollected
 
 _RING_S = 0.15  # of sound: over half the longest frame
 _BLEND_S = 0.01
 _MOST_MARGIN_S = 3600.0  # of record
 _CURVE_POINTS = 1024
+_SOUND = "skim-sound"
+_UNHEARD_S = 0.005  # of sound: a hop of the shortest frame
+_MOST_SLIP_S = 0.5  # of record: the cut of a pause keeps a second clear of the data
 
 
 @dataclass(frozen=True)
@@ -66,16 +68,15 @@ class Piece:
     first: int
     """Its place in the whole, in its own frames."""
     rate_hz: float
-    sound: np.ndarray
+    sound: np.ndarray = field(default_factory=lambda: np.empty((4, 0)))
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScoreUnit(Unit[Score | None]):
-    """With None, the station's summary renders the skim itself, or says why it cannot."""
+class ScoreUnit(ReviewedUnit[Score | None]):
+    """With None, the `SkimUnit` renders the whole record, or says why it cannot."""
 
-    method = "summary"
+    urgent = True
     prefix: ClassVar[str] = "skim-"
-    events: Path
     sound: RenderSettings
     skim_s: float | None
     days: list[Span]
@@ -91,17 +92,15 @@ class ScoreUnit(Unit[Score | None]):
     def depends_on(self) -> tuple[object, ...]:
         return self.events.name, described([self.sound, self.skim_s, self.days])
 
-    def reads(self) -> list[Path]:
-        return [*super().reads(), self.events]
-
+    @uncollected()
     def compute(self, stage: Path | None = None) -> Score | None:
         if self.sound.clean:  # its correction spans the days
             return None
-        tagged = EventsUnit.load(self.events)
-        record = self.open(replace(self.site, azimuth_deg=tagged.azimuth_deg))
+        record, events, tagged = self.reviewed()
         try:
             sound = skim_settings(record, self.sound, self.skim_s)
-            source, plan, *_ = _planned(record, sound, Catalogue(tagged.events))
+            source = Solo(record, sound)
+            _, plan, _ = planned(source, sound, source.events(events, sound))
             shape = whitening([source.record], plan)
         except AmbiseisError:
             return None
@@ -117,6 +116,7 @@ class ScoreUnit(Unit[Score | None]):
 @dataclass(frozen=True, kw_only=True)
 class PieceUnit(Unit[Piece]):
     method = "summary"
+    annexes = {_SOUND: ("sound",)}  # noqa: RUF012
     day: int
     whole: str
     """The name of the kept score."""
@@ -151,7 +151,8 @@ class PieceUnit(Unit[Piece]):
         assert stage, "it needs room for scratch"
         score, curve, [share] = self.score, self.score.curve, self.score.shares
         settings, kept = score.settings, score.frequency_map
-        record = Solo(self.open(), settings).record
+        plain = math.isclose(score.speed, kept.factor) and not (settings.skim or settings.fit)
+        record = Solo(self.open() if plain else self._steady(), settings).record
         lost_s = share.lost_s + sum(b - a for a, b in share.cuts if a < record.start)
         record = Pauses(
             tuple(c for c in share.cuts if record.start <= c[0] < c[1] < record.end)
@@ -171,7 +172,6 @@ class PieceUnit(Unit[Piece]):
         audio_s = np.array([0, *audio_s - first / rate_hz, audio_s[-1] + _RING_S - first / rate_hz])
         idle = min(score.slowest, math.inf if settings.fit else kept.factor)
         knots = np.array([low - audio_s[1] * idle, *knots, high + _RING_S * idle])
-        plain = math.isclose(score.speed, kept.factor) and not (settings.skim or settings.fit)
         if plain:  # simply played faster
             audio_s, knots = audio_s[[0, -1]], knots[[0, -1]]
         record = _widened(record, -knots[0], knots[-1] - record.duration_s)
@@ -183,9 +183,10 @@ class PieceUnit(Unit[Piece]):
             assert curve is not None
             return np.exp(np.interp(np.log(np.maximum(hz, 1e-12)), *curve))
 
+        held = lowered(record, kept.high_hz) if settings.fit else None  # each range reads it all
         with staging(stage) as scratch:
             spool = spooled(
-                record, plan, None if curve is None else shape, scratch / ".spool", None
+                record, plan, None if curve is None else shape, scratch / ".spool", None, held
             )
             sound = np.hstack([*resample(spool.blocks(), settings.rate_hz, rate_hz)])
         times_s = (first + np.arange(sound.shape[1])) / rate_hz
@@ -195,6 +196,73 @@ class PieceUnit(Unit[Piece]):
         heard = np.flatnonzero(gain)
         return Piece(first + int(heard[0]), rate_hz, (sound * gain)[:, heard].astype(np.float32))
 
+    def _steady(self) -> Record:
+        """Its samples as recorded, moved as one, where the clock's drift in a day cannot be heard.
+
+        That spares their interpolation, which is the greater part of reading.
+        """
+        record = self.open()
+        if not record.site.clock.sync or record.corrected:
+            return record
+        ends = np.array([record.start, record.end])
+        added_s = ends - record.site.clock.stamps(ends)
+        if np.ptp(added_s) / 2 > min(_UNHEARD_S * self.score.slowest, _MOST_SLIP_S):
+            return record
+        by_s, site = float(added_s.mean()), replace(self.site, clock=Clock(from_inventory=False))
+        recorded = opened(self.files, site, (self.limits[0] - by_s, self.limits[1] - by_s))
+        return replace(recorded, start=recorded.start + by_s)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SkimUnit(ReviewedUnit[dict[str, Any]]):
+    urgent = True
+    sound: RenderSettings
+    skim_s: float | None
+    day_count: int
+    pieces: list[Path] = field(default_factory=list)
+    """In order. They follow from the rest. With none, it reads the record itself."""
+
+    @classmethod
+    def stored_types(cls) -> list[Any]:
+        return []
+
+    @property
+    def name(self) -> str:
+        return "skim"
+
+    def depends_on(self) -> tuple[object, ...]:
+        return self.events.name, described([self.sound, self.skim_s])
+
+    def reads(self) -> list[Path]:
+        return [*super().reads(), *self.pieces, *(annex_path(one, _SOUND) for one in self.pieces)]
+
+    @uncollected()
+    def compute(self, stage: Path | None = None) -> dict[str, Any]:
+        from ...scenes.report import excerpts_of
+
+        assert stage, "its work is to make files"
+        (record, events, _), steps, excerpts = self.reviewed(), Steps(), []
+        with steps.trying("skim"):
+            sound = skim_settings(record, self.sound, self.skim_s)
+            source = _Pieced(record, sound, self.pieces) if self.pieces else Solo(record, sound)
+            made = render_source(source, stage / SKIM, sound, ExportSettings(), events)
+            excerpts = list(excerpts_of(made))
+        return vars(steps) | {"excerpts": excerpts}
+
+
+class _Pieced(Solo):
+    """A station whose days are already shifted."""
+
+    def __init__(self, record: Record, settings: RenderSettings, pieces: Sequence[Path]) -> None:
+        super().__init__(record, settings)
+        self._pieces = pieces
+
+    def _shifted(self, plan: Plan, path: Path, block_size: int | None) -> Spool:
+        pieces = map(PieceUnit.load_whole, self._pieces)
+        first = next(pieces)
+        blocks = resample(_added(chain([first], pieces)), first.rate_hz, plan.settings.rate_hz)
+        return Spool(path, placed(blocks, plan))
+
 
 def skim_settings(record: Record, settings: RenderSettings, skim_s: float | None) -> RenderSettings:
     if skim_s:
@@ -203,45 +271,6 @@ def skim_settings(record: Record, settings: RenderSettings, skim_s: float | None
         return settings
     length_s = skim_s or min(max(60 * (record.duration_s / DAY_S) ** 0.67, 10), 600)
     return settings.overridden(skim=True, duration_s=round(length_s, 1))
-
-
-def assemble(
-    record: Record, path: Path, sound: RenderSettings, events: Catalogue, pieces: Sequence[Path]
-) -> None:
-    """Write what `render` would, from the days' pieces."""
-    with collecting() as notes:
-        source, plan, events, choices = _planned(record, sound, events)
-        settings, frames, rate_hz = plan.settings, plan.spooled_frames, plan.settings.rate_hz
-        time_map = plan.time_map.cut_to(plan.frames / rate_hz)
-        sidecar = sidecar_of(source, plan, time_map, events) | choices
-        export = prepare_export(
-            path, ExportSettings(), rate_hz=rate_hz, frames=plan.frames, force=False,
-            inputs=[], sidecar=sidecar, scratch_bytes=source.scratch_bytes(plan),
-            denoised=bool(settings.denoise_db),
-        )  # fmt: skip
-        with staging(export.folder) as stage:
-            blocks = resample(_added(pieces), PieceUnit.load(pieces[0]).rate_hz, rate_hz)
-            blocks = faded(place(exactly(blocks, frames), plan.placement), frames, rate_hz)
-            mix = Spool(stage / ".spool", blocks)
-            if settings.denoise_db:
-                mix = denoised(mix, record, plan)
-            level = normalize(mix, plan.frames, settings, export.decoder)
-            finished = Sound(
-                partial(level.apply, mix), plan.frames, rate_hz, time_map,
-                plan.frequency_map, source.title, loop=settings.loop,
-            )  # fmt: skip
-            sidecar |= {"gain": level.gain, "notes": [*source.notes, *notes]}
-            export.write(stage, finished, sidecar)
-
-
-def _planned(
-    record: Record, settings: RenderSettings, events: Catalogue
-) -> tuple[Solo, Plan, Catalogue, dict[str, Any]]:
-    """Also the events that become markers, and what `auto` chose."""
-    source = Solo(record, settings)
-    events = source.events(events, settings)
-    _, plan, choices = planned(source, settings, events)
-    return source, plan, events, choices
 
 
 def _shares(whole: TimeMap, cuts: tuple[Span, ...], days: Sequence[Span]) -> Iterator[Share]:
@@ -255,9 +284,9 @@ def _shares(whole: TimeMap, cuts: tuple[Span, ...], days: Sequence[Span]) -> Ite
         yield Share(time_map, cuts[low:high], float(lost_s[low]))
 
 
-def _added(pieces: Sequence[Path]) -> Iterator[np.ndarray]:
+def _added(pieces: Iterable[Piece]) -> Iterator[np.ndarray]:
     done, held = 0, np.zeros((4, 0), np.float32)
-    for piece in map(PieceUnit.load, pieces):
+    for piece in pieces:
         while done < piece.first:  # in bounded blocks, since a gap may be long
             count = min(piece.first - done, 1 << 16)
             yield np.pad(held[:, :count], ((0, 0), (0, max(count - held.shape[1], 0))))

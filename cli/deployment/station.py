@@ -1,9 +1,9 @@
-"""The last unit of a station: the figures, statistics and sound of its reviewed catalogue."""
+"""A station's figures and statistics, and the findings that they and its skim add up to."""
 
 import json
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ...analysis import presence, rhythms, summarize_rhythms, write_presence, wr
 from ...analysis.base import AmbiseisError, iso, require
 from ...analysis.catalogue import Catalogue
 from ...analysis.records import Record, spans
-from ...analysis.station import Cleaning, NoiseSummary, measure_noise, window_and_segment
+from ...analysis.station import Cleaning, NoiseSummary, measure_noise
 from ...analysis.tagging import SpectrogramPlan
 from ...scenes import (
     plot_cleaning,
@@ -22,30 +22,30 @@ from ...scenes import (
     plot_presence,
     plot_rhythms,
 )
-from ...sonify import RenderSettings, render
 from .corrections import Corrections, CorrectionsUnit
-from .day import CleanUnit, Day, DayUnit
-from .folder import SKIM
-from .joining import EventsUnit
-from .skim import assemble, skim_settings
-from .units import Steps, Unit, described
+from .day import CleanUnit, Day, DayUnit, scale_of
+from .joining import ReviewedUnit
+from .skim import SkimUnit
+from .units import Steps
 
 
 @dataclass
 class Gathered:
     """The days, added up as they are read, so that they need not all be in memory."""
 
+    scale: tuple[float, int]
+    """That of the whole record."""
     columns: list[Any] = field(default_factory=list)
     noise: NoiseSummary = field(default_factory=NoiseSummary)
     cleanings: list[Cleaning] = field(default_factory=list)
     not_cleaned: str = ""
     damaged: set[str] = field(default_factory=set)
 
-    def add(self, day: Day, record: Record) -> None:
+    def add(self, day: Day) -> None:
         self.damaged.update(day.damaged)
-        if day.scale[0] == record.rate_hz:
+        if day.scale[0] == self.scale[0]:
             self.columns += day.columns
-        if day.scale == (record.rate_hz, window_and_segment(record)[1]):
+        if day.scale == self.scale:
             self.noise.include(day.noise)
 
     def add_cleaning(self, cleaning: Cleaning | str) -> None:
@@ -56,18 +56,11 @@ class Gathered:
 
 
 @dataclass(frozen=True, kw_only=True)
-class StationUnit(Unit[dict[str, Any]]):
-    method = "summary"
+class StationUnit(ReviewedUnit[dict[str, Any]]):
     corrections: Path
     days: list[Path]
     cleanings: list[Path]
-    events: Path
-    """The catalogue as reviewed, stored as an `EventsUnit` stores its own."""
     step_s: float
-    sound: RenderSettings
-    skim_s: float | None
-    pieces: list[Path] = field(default_factory=list)
-    """Of the skim, in order. They follow from the rest. With none, it reads the record itself."""
     tagging: dict[str, Any] = field(default_factory=dict)
     """How the events were found, for the findings. Nothing that is computed here depends on it."""
 
@@ -76,37 +69,73 @@ class StationUnit(Unit[dict[str, Any]]):
         return []
 
     def depends_on(self) -> tuple[object, ...]:
-        units = [path.name for path in (self.corrections, self.events, *self.days, *self.cleanings)]
-        return units, described([self.sound, self.skim_s])
+        units = (self.corrections, self.events, *self.days, *self.cleanings)
+        return tuple(path.name for path in units)
 
     def reads(self) -> list[Path]:
-        kept = (*self.days, *self.cleanings, *self.pieces)
-        return [*super().reads(), self.corrections, self.events, *kept]
+        return [*super().reads(), self.corrections, *self.days, *self.cleanings]
 
     def compute(self, stage: Path | None = None) -> dict[str, Any]:
         assert stage, "its work is to make files"
-        corrections, tagged = CorrectionsUnit.load(self.corrections), EventsUnit.load(self.events)
-        steps, events = corrections.steps, Catalogue(tagged.events)
-        record, days = self.open(replace(self.site, azimuth_deg=tagged.azimuth_deg)), Gathered()
+        record, events, tagged = self.reviewed()
+        corrections = CorrectionsUnit.load(self.corrections)
+        steps, days = corrections.steps, Gathered(scale_of(record))
         for path in self.days:
-            days.add(DayUnit.load(path), record)
+            days.add(DayUnit.load(path))
         for path in self.cleanings:
             days.add_cleaning(CleanUnit.load(path))
         found = _overall(record, events) | {"damaged": sorted(days.damaged)}
         spectrogram = SpectrogramPlan(record, tagged.highest_hz, self.step_s).finish(days.columns)
         plot_overview(events, spectrogram, stage / "overview.png", title=record.station)
         found |= _corrections(corrections, stage) | _quality(record, days, steps, stage)
+        found["skipped"], found["notes"] = (
+            steps.skipped,
+            [*record.notes, *tagged.notes, *steps.notes],
+        )
+        return _plain(found)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StatisticsUnit(ReviewedUnit[dict[str, Any]]):
+    @classmethod
+    def stored_types(cls) -> list[Any]:
+        return []
+
+    @property
+    def name(self) -> str:
+        return "statistics"
+
+    def compute(self, stage: Path | None = None) -> dict[str, Any]:
+        assert stage, "its work is to make files"
+        (record, events, _), steps, found = self.reviewed(), Steps(), {}
         with steps.trying("statistics"):
-            found["statistics"] = _statistics(record, events, stage / "statistics")
-        with steps.trying("skim"):
-            sound = skim_settings(record, self.sound, self.skim_s)
-            if self.pieces:
-                assemble(record, stage / SKIM, sound, events, self.pieces)
-            else:
-                render(record, stage / SKIM, sound, events=events)
-        found["skipped"] = steps.skipped
-        found["notes"] = list(dict.fromkeys([*record.notes, *tagged.notes, *steps.notes]))
-        return json.loads(json.dumps(found, default=str))
+            found["statistics"] = _statistics(record, events, stage / self.name)
+        return _plain(found | vars(steps))
+
+
+class Summary(NamedTuple):
+    """The last units of a station, which may be done side by side."""
+
+    station: StationUnit
+    statistics: StatisticsUnit
+    skim: SkimUnit
+
+    def findings(self) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+        """With the sounds for the report."""
+        found, skipped, notes = {}, {}, []
+        for unit in self:
+            found |= unit.result()
+            skipped |= found.pop("skipped")
+            notes += found.pop("notes")
+        excerpts = found.pop("excerpts")
+        return found | {"skipped": skipped, "notes": list(dict.fromkeys(notes))}, excerpts
+
+    def outputs(self) -> list[str]:
+        return [name for unit in self for name in unit.outputs() or ()]
+
+
+def _plain(found: dict[str, Any]) -> dict[str, Any]:
+    return json.loads(json.dumps(found, default=str))
 
 
 def _overall(record: Record, events: Catalogue) -> dict[str, Any]:

@@ -1,8 +1,10 @@
 """Units of work whose results are kept, so that nothing is done twice."""
 
 import functools
+import gc
 import os
 import platform
+import zipfile
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterable, Mapping
 from contextlib import contextmanager
@@ -42,6 +44,8 @@ class Unit(ABC, Generic[R]):
     """
 
     method: ClassVar[str]
+    urgent: ClassVar[bool] = False
+    """Whether it goes before other units, because the rest of its station waits for it."""
     annexes: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     """Fields of the result, with defaults, that are kept in files apart for those who need them."""
     folder: Path
@@ -91,28 +95,38 @@ class Unit(ABC, Generic[R]):
     def outbox(self) -> Path:
         return self.path.with_suffix(".files")
 
-    def outputs(self) -> dict[str, str] | None:
-        """The digest of each file that it made. None if there is no sound result."""
+    def outputs(self, *, fresh: bool = False) -> dict[str, str] | None:
+        """The digest of each file that it made. None if there is no sound result.
+
+        The annexes of a `fresh` one need only have arrived. Their readers try the checksums.
+        """
         try:
-            outputs, *_ = map(store_of(type(self)).check, self.paths)
+            outputs, *_ = map(store_of(type(self)).check, [self.path] if fresh else self.paths)
         except AmbiseisError:
             return None
-        return outputs if all(map(is_within, outputs)) else None
+        arrived = not fresh or all(map(_has_arrived, self.paths[1:]))
+        return outputs if arrived and all(map(is_within, outputs)) else None
 
     @classmethod
     def load(cls, path: Path) -> R:
         """Without its annexes."""
-        return store_of(cls).read(path)
+        with uncollected():
+            return store_of(cls).read(path)
 
     @classmethod
     def annex(cls, path: Path, name: str) -> dict[str, Any]:
-        return store_of(cls).read(annex_path(path, name))
+        with uncollected():
+            return store_of(cls).read(annex_path(path, name))
+
+    @classmethod
+    def load_whole(cls, path: Path) -> R:
+        result: Any = cls.load(path)
+        for name in cls.annexes:
+            result = replace(result, **cls.annex(path, name))
+        return result
 
     def result(self) -> R:
-        result: Any = self.load(self.path)
-        for name in self.annexes:
-            result = replace(result, **self.annex(self.path, name))
-        return result
+        return self.load_whole(self.path)
 
     def _keep(self, result: Any, stage: Path, outputs: Mapping[str, str]) -> None:
         store = store_of(type(self))
@@ -130,13 +144,14 @@ class Unit(ABC, Generic[R]):
                 f"{platform.node()} has another version of ambiseis. Install the same everywhere.",
             )
             with quietly(), using_cores(cores):
-                if unseen := still_missing([self.path.parent, *self.reads()], _is_whole):
+                if unseen := still_missing([self.path.parent, *self.reads()], _has_arrived):
                     return f"{unseen[0]} {UNSEEN} {platform.node()}."
                 with staging(self.path.parent) as stage:
                     (outbox := stage / self.outbox.name).mkdir()
                     result, made = self.compute(outbox), files_in(outbox)
                     outputs = dict(zip(made, fingerprints(made.values()), strict=True))
-                    self._keep(result, stage, outputs)
+                    with uncollected():
+                        self._keep(result, stage, outputs)
         except AmbiseisError as error:
             return str(error)
         except Exception as error:  # one day that no one foresaw must not stop eight thousand
@@ -164,6 +179,18 @@ class Steps:
         self.notes += notes
 
 
+@contextmanager
+def uncollected() -> Generator[None]:
+    """Rows hold no cycles, and Python's search for them would take a third of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 @functools.cache
 def store_of(unit: type[Unit[Any]]) -> Store:
     return Store(unit.stored_types())
@@ -189,9 +216,9 @@ def contents(paths: list[Path]) -> list[tuple[str, str]]:
 
 
 @contextmanager
-def digested(paths: list[Path]) -> Generator[None]:
-    """Looking a file up costs as much as its folder is large, so all are looked up at once."""
-    token = _DIGESTS.set(dict(zip(paths, fingerprints(paths), strict=True)))
+def digested(known: Mapping[Path, str]) -> Generator[None]:
+    """Looking a file up costs as much as its folder is large, so all are looked up beforehand."""
+    token = _DIGESTS.set(known)
     try:
         yield
     finally:
@@ -218,10 +245,10 @@ def described(settings: Any) -> Any:
     return float(settings) if type(settings) is int else settings
 
 
-def _is_whole(path: Path) -> bool:
-    """A kept result may show before all its bytes do."""
+def _has_arrived(path: Path) -> bool:
+    """A kept result may show before all its bytes do. A ZIP is known by its last ones."""
     is_kept = path.parent.name == STORE
-    return Store.is_whole(path) if is_kept else path.exists()
+    return zipfile.is_zipfile(path) if is_kept else path.exists()
 
 
 @functools.lru_cache(maxsize=2)

@@ -1,1 +1,1 @@
-from .page import write_report as write_report
+from .page import excerpts_of as excerpts_of, write_report as write_report

@@ -20,6 +20,7 @@ from ..figures import label_colour
 
 Locate = Callable[[str], Path | None]
 """Where a file of the run lies, if it does, from its name within the run's folder."""
+Excerpt = dict[str, Any]
 
 EXCERPT_S = 6.0
 MOST_EXCERPTS = 6
@@ -40,8 +41,12 @@ def write_report(
     title: str,
     problems: Sequence[str],
     network: Sequence[str] = (),
+    excerpts: Mapping[str, list[Excerpt]],
 ) -> None:
-    """`stations` are the findings, by the name of each station's folder. `network` are files."""
+    """`stations` are the findings, by the name of each station's folder. `network` are files.
+
+    Stations that `excerpts` lacks have theirs cut here.
+    """
     loader = jinja2.FileSystemLoader(FOLDER / "report")
     pages = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     pages.filters |= {"duration": spell_duration, "colour": label_colour}
@@ -55,7 +60,7 @@ def write_report(
         link=lambda name: (locate(name) or Path(name)).name,
         picture=lambda name: _picture(locate(name)),
         figures=lambda name: _figures(locate, name, stations[name]),
-        excerpts=lambda name: list(_excerpts(locate, name)),
+        excerpts=lambda name: excerpts[name] if name in excerpts else _excerpts(locate, name),
     )
     page.dump(str(path), encoding="utf-8")
 
@@ -77,16 +82,20 @@ def _picture(path: Path | None) -> str:
     return _inline("image/webp", packed)
 
 
-def _excerpts(locate: Locate, station: str) -> Iterator[dict[str, Any]]:
-    """For each label, its strongest event among those that the skim slows for."""
+def _excerpts(locate: Locate, station: str) -> list[Excerpt]:
     skim, sidecar = (locate(f"{station}/skim{ending}") for ending in (".wav", ".json"))
     if not (skim and sidecar and skim.stem == sidecar.stem):
-        return
-    rendering = Rendering.open(skim)
+        return []
+    return list(excerpts_of(Rendering.open(skim)))
+
+
+def excerpts_of(rendering: Rendering) -> Iterator[Excerpt]:
+    """For each label, its strongest event among those that the skim slows for."""
     markers, decoder = rendering.markers, make_decoder("binaural", rendering.rate_hz)
     speeds = rendering.time_map.speed_at([(m.start_s + m.end_s) / 2 for m in markers])
     ranked = sorted(
-        zip(speeds.round(), markers, strict=True), key=lambda p: (p[0], -p[1].row.get("snr_db", 0))
+        zip(speeds.round().tolist(), markers, strict=True),
+        key=lambda p: (p[0], -p[1].row.get("snr_db", 0)),
     )
     best = {marker.label: marker for _, marker in reversed(ranked)}
     chosen = [(label, m.start_s, m.row) for label, m in sorted(best.items())] or [

@@ -69,13 +69,15 @@ class Solo:
         return described(record, plan, time_map, record.gaps(), north=record.sensors.oriented)
 
     def spools(self, plan: Plan, stage: Path, block_size: int | None, *, stems: bool) -> Spools:
-        record = self.record
-        spool = spooled(record, plan, whitening([record], plan), stage / ".spool", block_size)
+        spool = self._shifted(plan, stage / ".spool", block_size)
         if not plan.settings.denoise_db:
             return Spools(spool)
-        clear = denoised(spool, record, plan)
+        clear = denoised(spool, self.record, plan)
         # Stems keep the background as one of them, so their mix has it too.
         return Spools(spool, clear) if stems else Spools(clear)
+
+    def _shifted(self, plan: Plan, path: Path, block_size: int | None) -> Spool:
+        return spooled(self.record, plan, whitening([self.record], plan), path, block_size)
 
 
 def prepared(record: Record, settings: RenderSettings) -> Record:

@@ -1,15 +1,16 @@
 """What `run` does a day at a time is what `render` and `clean` do with the whole record."""
 
 import json
+from collections import Counter
 
 import numpy as np
 import pytest
 import soundfile
 from ambiseis.analysis import clean, open_record
 from ambiseis.analysis.records import GridChannel
-from ambiseis.cli.deployment import Project, cluster, run, runner, station
+from ambiseis.cli.deployment import Project, cluster, run, schedule, station
 from ambiseis.cli.deployment.day import DayUnit
-from ambiseis.cli.deployment.skim import skim_settings
+from ambiseis.cli.deployment.skim import PieceUnit, skim_settings
 from ambiseis.sonify import load_preset, render
 from deployment import work_here
 from waves import START, noise, trace
@@ -69,8 +70,36 @@ def test_a_skim_made_by_the_day_follows_the_whole_rendering(tmp_path, sound):
     assert run(project, tmp_path / "run").units_done == 0
 
 
+def test_a_fitted_skim_decodes_a_drifting_day_once_and_interpolates_nothing(tmp_path, monkeypatch):
+    records, preset = archive(tmp_path / "in", 3 * DAY, 10), tmp_path / "preset.toml"
+    preset.write_text("fit = true\nband_hz = [0.005, 4]")
+    stamps = [(START - 100 * DAY, 0), (START + 100 * DAY, 120)]
+    sync = ", ".join(f"{{reference = {t}, instrument = {t + by}}}" for t, by in stamps)
+    (site := tmp_path / "site.toml").write_text(f"clock.sync = [{sync}]")
+    counts, read, compute = Counter(), GridChannel.read_into, PieceUnit.compute
+
+    def counted(channel, row, first):
+        counts[channel.placed[0].on_grid] += len(row) / (3 * 3 * DAY * 10)
+        read(channel, row, first)
+
+    def counting(unit, stage):
+        with monkeypatch.context() as patch:
+            patch.setattr(GridChannel, "read_into", counted)
+            return compute(unit, stage)
+
+    monkeypatch.setattr(PieceUnit, "compute", counting)
+    project = Project(inputs=(str(records),), preset=str(preset), skim_s=6)
+    assert not run(project, tmp_path / "run", site=site).problems
+    assert 1 < counts[True] < 1.6  # with the margins; each of three ranges would else read it all
+    assert counts[False] < 0.1  # opening a record looks at a few samples
+    [made], record = tmp_path.glob("run/*/skim.wav"), open_record(records, site=site)
+    settings = skim_settings(record, load_preset(preset), 6)
+    whole = render(record, tmp_path / "whole.wav", settings, events=made.with_name("events.csv"))
+    assert np.abs(levels_db(made) - levels_db(whole.path)).max() < 2
+
+
 def test_the_pieces_of_a_record_with_pauses_fall_where_the_whole_has_them(tmp_path, monkeypatch):
-    monkeypatch.setattr(runner, "_WORTH_SPLITTING_S", 0)
+    monkeypatch.setattr(schedule, "_WORTH_SPLITTING_S", 0)
     (records := tmp_path / "in").mkdir()
     midnight = START - START.timestamp % DAY
     for n, at in enumerate((5000, 40_000, 2 * DAY - 175, 5 * DAY + 9000)):

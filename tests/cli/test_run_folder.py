@@ -189,6 +189,22 @@ def test_the_workers_catalogues_are_those_that_an_empty_review_gives():
     assert [Path("results", name).read_text() for name in names] == before
 
 
+def test_a_station_does_not_wait_for_another_to_be_tagged(monkeypatch):
+    def slow_at_one(_cluster, units):
+        for unit in units:
+            if unit.title.startswith("XX.BBB 2019"):
+                for other in units:  # while one worker is at this day, another goes on
+                    yield other, other(1)
+                early.extend(Path("results").glob("*/skim.wav"))
+            yield unit, unit(1)
+
+    early = []
+    shutil.rmtree("results")
+    monkeypatch.setattr(cluster.Cluster, "work", slow_at_one)
+    assert (again().problems, calls(), calls(code="BBB")) == ([], CALLS, OTHERS)
+    assert early == [Path("results/XX.AAA/skim.wav")]
+
+
 class Trap:
     def __reduce__(self):
         return os.mkdir, ("unpickled",)
