@@ -60,10 +60,6 @@ class NetworkUnit(Unit[str]):
             quakes=quakes,
         )
 
-    @classmethod
-    def stored_types(cls) -> list[object]:
-        return []
-
     def depends_on(self) -> tuple[object, ...]:
         stations = [(site_key(site), contents(files)) for site, files in self.stations]
         rows = [[getattr(event, name) for name in (*COLUMNS, "extra")] for event in self.events]

@@ -222,10 +222,6 @@ class SkimUnit(ReviewedUnit[dict[str, Any]]):
     pieces: list[Path] = field(default_factory=list)
     """In order. They follow from the rest. With none, it reads the record itself."""
 
-    @classmethod
-    def stored_types(cls) -> list[Any]:
-        return []
-
     @property
     def name(self) -> str:
         return "skim"

@@ -64,10 +64,6 @@ class StationUnit(ReviewedUnit[dict[str, Any]]):
     tagging: dict[str, Any] = field(default_factory=dict)
     """How the events were found, for the findings. Nothing that is computed here depends on it."""
 
-    @classmethod
-    def stored_types(cls) -> list[Any]:
-        return []
-
     def depends_on(self) -> tuple[object, ...]:
         units = (self.corrections, self.events, *self.days, *self.cleanings)
         return tuple(path.name for path in units)
@@ -97,10 +93,6 @@ class StationUnit(ReviewedUnit[dict[str, Any]]):
 
 @dataclass(frozen=True, kw_only=True)
 class StatisticsUnit(ReviewedUnit[dict[str, Any]]):
-    @classmethod
-    def stored_types(cls) -> list[Any]:
-        return []
-
     @property
     def name(self) -> str:
         return "statistics"

@@ -56,9 +56,9 @@ class Unit(ABC, Generic[R]):
     versions: Mapping[str, int] = field(default_factory=VERSIONS.copy)
 
     @classmethod
-    @abstractmethod
     def stored_types(cls) -> Iterable[Any]:
-        """Annotations that lead to every type in a result."""
+        """Annotations that lead to every type in a result, but for plain ones."""
+        return ()
 
     @abstractmethod
     def depends_on(self) -> tuple[object, ...]:
