@@ -5,6 +5,7 @@ import json
 import math
 import os
 import random
+import re
 import shutil
 import signal
 import socket
@@ -158,7 +159,7 @@ def busy_days(folder: Path, days: int) -> Path:
                 records.tofile(home / "archive" / f"{code}.{number}.{path.name}")
                 records[:, 23] += 1  # the day of the year
         metadata = (day.parent / "station.xml").read_text().replace('"SIM"', f'"{code}"')
-        (home / f"{code}.xml").write_text(metadata)
+        (home / f"{code}.xml").write_text(re.sub(r' endDate="[^"]*"', "", metadata))
         lines += [f"[stations.{code}]", f'inventory = "{code}.xml"', DRIFTING]
     project.write_text("\n".join(lines))
     return project

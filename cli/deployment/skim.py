@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
+from obspy import Inventory
 
 from ...analysis.base import DAY_S, AmbiseisError, staging
 from ...analysis.records import Clock, Record, Span
@@ -27,7 +28,7 @@ from .day import DayUnit, date_of
 from .folder import SKIM
 from .holding import lowered
 from .joining import ReviewedUnit
-from .units import Steps, Unit, annex_path, described, opened, uncollected
+from .units import Steps, Unit, annex_path, described, opened, uncollected, undated
 
 _RING_S = 0.15  # of sound: over half the longest frame
 _BLEND_S = 0.01
@@ -61,6 +62,9 @@ class Score:
     """The whitening: the logarithms of hertz and of gain."""
     azimuth_deg: float | None
     shares: list[Share]
+    span: Span
+    calibrated: list[str]
+    """The roles that have a response, over the whole span."""
 
 
 @dataclass(frozen=True)
@@ -110,6 +114,7 @@ class ScoreUnit(ReviewedUnit[Score | None]):
             plan.settings, plan.speed, float(whole.speed_at(whole.audio_s).min()), plan.band,
             plan.mix, plan.frequency_map, np.log([hz, shape(hz)]) if shape else None,
             tagged.azimuth_deg, list(_shares(whole, plan.pauses.cuts, self.days)),
+            (record.start, record.end), [*filter(record.sensors.calibrated, record.roles)],
         )  # fmt: skip
 
 
@@ -152,7 +157,12 @@ class PieceUnit(Unit[Piece]):
         score, curve, [share] = self.score, self.score.curve, self.score.shares
         settings, kept = score.settings, score.frequency_map
         plain = math.isclose(score.speed, kept.factor) and not (settings.skim or settings.fit)
-        record = Solo(self.open() if plain else self._steady(), settings).record
+        record, inventory = self.open(), None
+        if any(r in record.roles and not record.sensors.calibrated(r) for r in score.calibrated):
+            # In counts, a day past the metadata's dates would drown all the others.
+            inventory = undated(record.site, score.span)
+            record = opened(self.files, self.site, self.limits, inventory)
+        record = Solo(record if plain else self._steady(record, inventory), settings).record
         lost_s = share.lost_s + sum(b - a for a, b in share.cuts if a < record.start)
         record = Pauses(
             tuple(c for c in share.cuts if record.start <= c[0] < c[1] < record.end)
@@ -196,12 +206,11 @@ class PieceUnit(Unit[Piece]):
         heard = np.flatnonzero(gain)
         return Piece(first + int(heard[0]), rate_hz, (sound * gain)[:, heard].astype(np.float32))
 
-    def _steady(self) -> Record:
+    def _steady(self, record: Record, inventory: Inventory | None) -> Record:
         """Its samples as recorded, moved as one, where the clock's drift in a day cannot be heard.
 
         That spares their interpolation, which is the greater part of reading.
         """
-        record = self.open()
         if not record.site.clock.sync or record.corrected:
             return record
         ends = np.array([record.start, record.end])
@@ -209,7 +218,9 @@ class PieceUnit(Unit[Piece]):
         if np.ptp(added_s) / 2 > min(_UNHEARD_S * self.score.slowest, _MOST_SLIP_S):
             return record
         by_s, site = float(added_s.mean()), replace(self.site, clock=Clock(from_inventory=False))
-        recorded = opened(self.files, site, (self.limits[0] - by_s, self.limits[1] - by_s))
+        recorded = opened(
+            self.files, site, (self.limits[0] - by_s, self.limits[1] - by_s), inventory
+        )
         return replace(recorded, start=recorded.start + by_s)
 
 

@@ -10,10 +10,11 @@ from collections.abc import Generator, Iterable, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, fields, is_dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
-from obspy import Inventory
+from obspy import Inventory, UTCDateTime
 
 from ...analysis.base import (
     AmbiseisError,
@@ -200,9 +201,24 @@ def annex_path(path: Path, name: str) -> Path:
     return path.with_name(f"{name}-{path.name}")
 
 
-def opened(files: list[Path], site: Site, limits: Span) -> Record:
-    inventory = site.inventory and _inventory(site.inventory, *fingerprints(site.files()))
+def opened(
+    files: list[Path], site: Site, limits: Span, inventory: Inventory | None = None
+) -> Record:
+    inventory = inventory or _inventory_of(site)
     return open_record(files, site=site, inventory=inventory, start=limits[0], end=limits[1])
+
+
+def undated(site: Site, span: Span) -> Inventory | None:
+    """What the site's inventory says of this span, made to hold at any time."""
+    if not (inventory := _inventory_of(site)):
+        return None
+    inventory = inventory.select(
+        starttime=UTCDateTime(span[0]), endtime=UTCDateTime(span[1])
+    ).copy()
+    for network in inventory:
+        for entry in (network, *network, *chain.from_iterable(network)):
+            entry.start_date = entry.end_date = None
+    return inventory
 
 
 def site_key(site: Site) -> tuple[object, ...]:
@@ -249,6 +265,10 @@ def _has_arrived(path: Path) -> bool:
     """A kept result may show before all its bytes do. A ZIP is known by its last ones."""
     is_kept = path.parent.name == STORE
     return zipfile.is_zipfile(path) if is_kept else path.exists()
+
+
+def _inventory_of(site: Site) -> Inventory | None:
+    return _inventory(site.inventory, *fingerprints(site.files())) if site.inventory else None
 
 
 @functools.lru_cache(maxsize=2)

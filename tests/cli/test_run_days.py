@@ -13,7 +13,8 @@ from ambiseis.cli.deployment.day import DayUnit
 from ambiseis.cli.deployment.skim import PieceUnit, skim_settings
 from ambiseis.sonify import load_preset, render
 from deployment import work_here
-from waves import START, noise, trace
+from obspy.core.inventory import Response
+from waves import START, inventory, noise, trace
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("run days")]
 DAY = 86_400
@@ -93,6 +94,24 @@ def test_a_fitted_skim_decodes_a_drifting_day_once_and_interpolates_nothing(tmp_
     assert 1 < counts[True] < 1.6  # with the margins; each of three ranges would else read it all
     assert counts[False] < 0.1  # opening a record looks at a few samples
     [made], record = tmp_path.glob("run/*/skim.wav"), open_record(records, site=site)
+    settings = skim_settings(record, load_preset(preset), 6)
+    whole = render(record, tmp_path / "whole.wav", settings, events=made.with_name("events.csv"))
+    assert np.abs(levels_db(made) - levels_db(whole.path)).max() < 2
+
+
+def test_a_day_past_the_metadata_is_heard_in_the_units_of_the_rest(tmp_path):
+    records, axes = archive(tmp_path / "in", 3 * DAY), {"Z": (0, -90), "N": (0, 0), "E": (90, 0)}
+    flat = Response.from_paz([], [], 1e9, input_units="M/S", output_units="COUNTS")
+    metadata = inventory({f"BH{code}": (*axis, flat) for code, axis in axes.items()})
+    for channel in metadata[0][0]:
+        channel.end_date = START + DAY / 2
+    metadata.write(path := tmp_path / "station.xml", "STATIONXML")
+    (preset := tmp_path / "preset.toml").write_text("pitch = 3000")
+    project = Project(inputs=(str(records),), inventory=str(path), preset=str(preset), skim_s=6)
+    assert not run(project, tmp_path / "run").problems
+    [made] = tmp_path.glob("run/*/skim.wav")
+    record = open_record(records, inventory=path)
+    assert record.sensors.calibrated("z")
     settings = skim_settings(record, load_preset(preset), 6)
     whole = render(record, tmp_path / "whole.wav", settings, events=made.with_name("events.csv"))
     assert np.abs(levels_db(made) - levels_db(whole.path)).max() < 2
