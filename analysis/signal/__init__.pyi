@@ -6,10 +6,8 @@ from .fir import (
     LONGEST_REACH as LONGEST_REACH,
     Band as Band,
     Fir as Fir,
-    irfft as irfft,
     mix_rows as mix_rows,
     power_of as power_of,
-    rfft as rfft,
 )
 from .gaps import (
     bridge as bridge,
@@ -27,6 +25,7 @@ from .means import (
     trailing_mean as trailing_mean,
 )
 from .processes import forked as forked
+from .ragged import Ragged as Ragged
 from .source import (
     MOST_THREADS as MOST_THREADS,
     Held as Held,
@@ -44,4 +43,11 @@ from .tapers import (
     raised_cosine as raised_cosine,
     ramp as ramp,
 )
-from .transforms import amplitudes as amplitudes, fast_above as fast_above, inverse as inverse
+from .transforms import (
+    amplitudes as amplitudes,
+    fast_above as fast_above,
+    fft as fft,
+    ifft as ifft,
+    irfft as irfft,
+    rfft as rfft,
+)

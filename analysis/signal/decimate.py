@@ -9,7 +9,8 @@ import numpy as np
 
 from .gaps import bridge, bridge_margin, has_gaps
 from .source import Source, cut
-from .transforms import amplitudes, fast_above, gaussian_edge, inverse, is_fast
+from .tapers import gaussian_edge
+from .transforms import amplitudes, fast_above, irfft, is_fast
 
 PASSBAND = 0.91
 """The share of the lower Nyquist frequency that resampling leaves untouched."""
@@ -95,7 +96,7 @@ class _Decimated:
         if (step := self._thinning) > 1:
             centred = _thinned(centred, step)
         gain = _low_pass(periods * self.up)
-        lowered = inverse(amplitudes(centred)[:, : len(gain)] * gain, periods * self.up)
+        lowered = irfft(amplitudes(centred)[:, : len(gain)] * gain, periods * self.up)
         np.add(lowered[:, skip : skip + count], levels, out=result)
         if missing is not None:
             result[missing] = np.nan

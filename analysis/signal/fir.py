@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .tapers import ramp
-from .transforms import amplitudes, fast_above, gaussian_edge, inverse
+from .tapers import gaussian_edge, ramp
+from .transforms import amplitudes, fast_above, irfft
 
 LONGEST_REACH = 1 << 19
 _SETTLING = 0.66  # a Gaussian edge of width σ has died away after this many 1/σ
@@ -65,7 +65,7 @@ class Fir:
     ) -> "Fir":
         """Sample `response`, a function of hertz, and cut its impulse response to ±`reach`."""
         size = fast_above(4 * reach + 4)
-        impulse = np.atleast_2d(inverse(response(np.fft.rfftfreq(size, 1 / rate_hz)), size))
+        impulse = np.atleast_2d(irfft(response(np.fft.rfftfreq(size, 1 / rate_hz)), size))
         edge = ramp(reach // 4)
         window = np.concatenate([edge, np.ones(2 * (reach - len(edge)) + 1), edge[::-1]])
         taps = np.roll(impulse, reach, axis=-1)[:, : 2 * reach + 1] * window
@@ -92,7 +92,7 @@ class Fir:
         spectrum *= self._spectrum(size, spectrum.dtype)
         if mix is not None:
             spectrum = mix_rows(mix, spectrum)
-        return inverse(spectrum, size)[..., 2 * self.reach : count]
+        return irfft(spectrum, size)[..., 2 * self.reach : count]
 
     def _transform(self, size: int, dtype: np.dtype) -> np.ndarray:
         return (amplitudes(self.taps, size) * size**2).astype(dtype)
@@ -114,16 +114,3 @@ def power_of(values: np.ndarray) -> np.ndarray:
     power = np.abs(values)
     power *= power
     return power
-
-
-# SciPy's transforms keep single precision and are quick on any shape, but untyped.
-def rfft(data: np.ndarray, size: int | None = None) -> np.ndarray:
-    from scipy import fft
-
-    return np.asarray(fft.rfft(data, size))
-
-
-def irfft(spectrum: np.ndarray, size: int | None = None) -> np.ndarray:
-    from scipy import fft
-
-    return np.asarray(fft.irfft(spectrum, size))

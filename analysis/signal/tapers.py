@@ -1,4 +1,7 @@
-"""Raised-cosine edges and windows."""
+"""Smooth edges, and windows."""
+
+import functools
+import math
 
 import numpy as np
 
@@ -27,3 +30,14 @@ def hann(size: int) -> np.ndarray:
 def inner_hann(size: int) -> np.ndarray:
     """The symmetric window without its zeros, so that every sample counts."""
     return np.hanning(size + 2)[1:-1]
+
+
+def gaussian_edge(sigmas: np.ndarray) -> np.ndarray:
+    """The normal distribution function, within −150 dB."""
+    return np.interp(sigmas, *_edge_table())
+
+
+@functools.cache
+def _edge_table() -> tuple[np.ndarray, np.ndarray]:
+    sigmas = np.linspace(-9, 9, 18_001)
+    return sigmas, np.array([math.erfc(x) / 2 for x in (-sigmas / math.sqrt(2)).tolist()])

@@ -1,55 +1,75 @@
-"""What filtering needs of SciPy, without the fifth of a second that importing it takes."""
+"""Fourier transforms along the last axis, which keep single precision.
+
+They are NumPy's, since importing SciPy's takes a quarter of a second. NumPy is quick only where it
+also divides by the length or its root, and only on rows that it need not pad.
+"""
 
 import functools
 import math
 from bisect import bisect_left
+from typing import Literal
 
 import numpy as np
 
-_LONGEST = 1 << 32
+_REAL_PRIMES, _COMPLEX_PRIMES = (2, 3, 5), (2, 3, 5, 7, 11)
 
 
 def amplitudes(data: np.ndarray, size: int | None = None) -> np.ndarray:
-    """The real transform divided by its length, which is the form that NumPy does quickly."""
-    if size and size > data.shape[-1]:  # its own padding would take one row at a time
-        padded = np.zeros((*data.shape[:-1], size), data.dtype)
-        padded[..., : data.shape[-1]] = data
-        data = padded
-    spectrum = np.fft.rfft(data, size, norm="forward")
-    return spectrum.astype(np.result_type(data, np.complex64), copy=False)
+    """The real transform divided by its length."""
+    return _as_precise(np.fft.rfft(_padded(data, size), size, norm="forward"), data)
 
 
-def inverse(spectrum: np.ndarray, size: int) -> np.ndarray:
-    """The usual inverse, so that of `amplitudes` is `size` times too small."""
-    return np.fft.irfft(spectrum, size).astype(np.real(spectrum).dtype, copy=False)
+def rfft(data: np.ndarray, size: int | None = None) -> np.ndarray:
+    spectrum = amplitudes(data, size)
+    spectrum *= size or data.shape[-1]
+    return spectrum
 
 
-def fast_above(count: int) -> int:
-    """The least length from `count` up with no prime factor over 5."""
-    return _smooth()[bisect_left(_smooth(), count)]
+def irfft(spectrum: np.ndarray, size: int | None = None) -> np.ndarray:
+    """The inverse of `rfft`, so that of `amplitudes` is `size` times too small."""
+    rows = np.fft.irfft(_padded(spectrum, size and size // 2 + 1), size)
+    return rows.astype(np.result_type(spectrum.real, np.float32), copy=False)
+
+
+def fft(data: np.ndarray, norm: Literal["forward", "ortho"]) -> np.ndarray:
+    return _as_precise(np.fft.fft(data, norm=norm), data)
+
+
+def ifft(
+    spectrum: np.ndarray, size: int | None = None, norm: Literal["backward", "ortho"] = "backward"
+) -> np.ndarray:
+    return _as_precise(np.fft.ifft(_padded(spectrum, size), size, norm=norm), spectrum)
+
+
+def _padded(data: np.ndarray, size: int | None) -> np.ndarray:
+    if not size or size <= data.shape[-1]:
+        return data
+    padded = np.zeros((*data.shape[:-1], size), data.dtype)
+    padded[..., : data.shape[-1]] = data
+    return padded
+
+
+def _as_precise(spectrum: np.ndarray, data: np.ndarray) -> np.ndarray:
+    """NumPy 1 works in double precision, whatever it is given."""
+    return spectrum.astype(np.promote_types(data.dtype, np.complex64), copy=False)
+
+
+def fast_above(count: int, *, real: bool = True) -> int:
+    """The least length from `count` up that a real transform, or a complex one, does quickly."""
+    lengths = _smooth(_REAL_PRIMES if real else _COMPLEX_PRIMES, max(int(count).bit_length(), 20))
+    return lengths[bisect_left(lengths, count)]
 
 
 def is_fast(count: int) -> bool:
     """Whether it has no prime factor over 11."""
-    return not (2 * 3 * 5 * 7 * 11) ** count.bit_length() % count
+    return not math.prod(_COMPLEX_PRIMES) ** count.bit_length() % count
 
 
 @functools.cache
-def _smooth() -> list[int]:
+def _smooth(primes: tuple[int, ...], bits: int) -> list[int]:
     numbers = [1]
-    for prime in (2, 3, 5):
+    for prime in primes:
         for number in numbers:  # it grows as it is walked
-            if number * prime <= _LONGEST:
+            if number * prime <= 1 << bits:
                 numbers.append(number * prime)
     return sorted(numbers)
-
-
-def gaussian_edge(sigmas: np.ndarray) -> np.ndarray:
-    """The normal distribution function, within −150 dB."""
-    return np.interp(sigmas, *_edge_table())
-
-
-@functools.cache
-def _edge_table() -> tuple[np.ndarray, np.ndarray]:
-    sigmas = np.linspace(-9, 9, 18_001)
-    return sigmas, np.array([math.erfc(x) / 2 for x in (-sigmas / math.sqrt(2)).tolist()])

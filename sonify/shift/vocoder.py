@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...analysis.signal import Source, amplitudes, hann, in_order, inverse, power_of
+from ...analysis.signal import Source, amplitudes, hann, in_order, irfft, power_of
 from ..sound import FrequencyMap, TimeMap, W, skipping
 from .attacks import paced
 
@@ -175,7 +175,7 @@ class Vocoder:
         spectra = batch.spectra * (np.cos(angles) + 1j * np.sin(angles)).take(batch.hills)
         if batch.targets is not None:
             spectra = _moved(spectra, batch.targets, self.out_window // 2 + 1)
-        frames = inverse(spectra, self.out_window)
+        frames = irfft(spectra, self.out_window)
         gain = self.out_window / self.window / (0.375 * OVERLAP)
         frames *= hann(self.out_window).astype(np.float32) * gain
         channels, count, _ = frames.shape

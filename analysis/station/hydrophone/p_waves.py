@@ -10,10 +10,9 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import fft
 
 from ...records import Record
-from ...signal import flat_top
+from ...signal import fast_above, flat_top, ifft
 from .probes import SOUND_M_S, Probe, Reading, band_of, read_rows, to_pascals
 
 BAND_HZ = (2.0, 14.0)
@@ -62,10 +61,10 @@ def read_p_waves(record: Record, probe: Probe) -> Iterator[Reading]:
 
 def _envelopes(spectra: np.ndarray, length_s: float, step_s: float) -> tuple[np.ndarray, float]:
     """A band as a complex signal, with samples at most `step_s` apart, and their spacing."""
-    size = int(fft.next_fast_len(math.ceil(length_s / step_s)) or 1)
+    size = fast_above(math.ceil(length_s / step_s), real=False)
     count = spectra.shape[1]
     edges = flat_top(count, count // 6).astype(np.float32)
-    return np.asarray(fft.ifft(spectra * edges, size)), length_s / size
+    return ifft(spectra * edges, size), length_s / size
 
 
 def _onsets(power: np.ndarray) -> list[int]:

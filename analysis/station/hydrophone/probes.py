@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy import fft
 
 from ...records import RHO_C, Record, spans
-from ...signal import flat_top, rfft
+from ...signal import fast_above, flat_top, rfft
 from ..cross_spectra import to_physical
 
 SOUND_M_S = 1500.0
@@ -77,7 +76,7 @@ def band_of(
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """The hertz and spectra of the rows within a band, and the length that was transformed."""
     count = rows.shape[1]
-    size = int(fft.next_fast_len(count, real=True) or count)
+    size = fast_above(count)
     taper = flat_top(count, min(round(fade_s * rate_hz), count // 2)).astype(np.float32)
     low, high = (math.ceil(hz * size / rate_hz) for hz in (low_hz, high_hz))
     spectra = rfft(rows * taper, size)[:, low:high]

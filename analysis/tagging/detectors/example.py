@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import gammainccinv
 
 from ...base import AmbiseisError, TimeLike, iso, require, to_seconds
 from ...catalogue import Event
@@ -182,6 +181,8 @@ def _tile_of(record: Record, start: float, duration_s: float) -> Tile:
 
 def _chance(freedom: float, probability: float) -> float:
     """The level that a mean of so many independent cells of noise passes that rarely."""
+    from scipy.special import gammainccinv  # slow to import, but takes a part of a cell
+
     return float(gammainccinv(freedom, probability)) / freedom
 
 

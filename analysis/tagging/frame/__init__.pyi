@@ -1,14 +1,14 @@
 from .bearing import (
     Bearing as Bearing,
-    Excerpt as Excerpt,
     bearing_columns as bearing_columns,
-    bearing_of as bearing_of,
-    excerpt as excerpt,
+    bearings_of as bearings_of,
     measured as measured,
+    measured_all as measured_all,
 )
 from .brevity import long_enough as long_enough
-from .chance import Chance as Chance
+from .chance import Chance as Chance, passed_by_noise as passed_by_noise, surprise as surprise
 from .detector import Detector as Detector
+from .excerpts import Excerpt as Excerpt, excerpt as excerpt, excerpts as excerpts
 from .seams import (
     apart_deg as apart_deg,
     near_core as near_core,

@@ -1,7 +1,8 @@
 """Where a record's band really ends, which an upsampled one's rate does not say."""
 
 import numpy as np
-from scipy.ndimage import median_filter
+
+from ...signal import running_rank
 
 _LOWEST_HZ = 4.0  # below this, the microseism's flank can be as steep
 _SPAN, _CLIFF_DB = 1.35, 20.0  # 46 dB an octave: no ground, sea or sensor is so steep
@@ -18,10 +19,8 @@ def band_edge_hz(hz: np.ndarray, density: np.ndarray) -> float:
     above = hz >= _LOWEST_HZ
     if above.sum() < 2 * _LINE_BINS:
         return float(hz[-1])
-    hz, level_db = (
-        hz[above],
-        median_filter(10 * np.log10(density[above]), _LINE_BINS, mode="nearest"),
-    )
+    hz = hz[above]
+    level_db = running_rank(10 * np.log10(density[above]), _LINE_BINS, _LINE_BINS // 2)
     so_far = np.minimum.accumulate(level_db)
     to_come = np.maximum.accumulate(level_db[::-1])[::-1]
     fall_db = so_far - np.interp(_SPAN * hz, hz, to_come)

@@ -1,19 +1,19 @@
 """An event's bearing, elevation, signal-to-noise ratio and level."""
 
-import functools
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...catalogue import Cell, Event
-from ...signal import compass, flat_top, power_of, rfft
+from ...signal import Ragged, compass, power_of
+from .excerpts import Excerpt, excerpts, mean_squares
 from .tile import EAST, NORTH, UP, P, Tile
 
 LEAST_COHERENCE = 0.25
 LEAST_RECTILINEARITY = 0.6
-_BRIEF_S = 5.0
 _CHANCE = 7.0  # coherence² × degrees of freedom that noise passes about once in 150
 _CLEAR_PHASE = math.cos(math.radians(65))  # nearer to quadrature, the side is in doubt
 _LOUD_SNR, _ALWAYS_ENOUGH = 5, 0.9  # coherence² that passes a loud sound, however few its bins
@@ -33,54 +33,6 @@ class Bearing(NamedTuple):
     sd_deg: float
 
 
-class Excerpt(NamedTuple):
-    spectra: np.ndarray
-    """Shape (4, bins), scaled so that the squared magnitude is power per hertz."""
-    noise: np.ndarray
-    step_hz: float
-    span: tuple[float, float] = (0.0, 1.0)
-    """Where the times asked for lie between its flanks, as shares of its length."""
-    flat_gain: float = 1.0
-    """By how much the taper raises the power there."""
-
-
-def excerpt(tile: Tile, start_s: float, end_s: float, low_hz: float, high_hz: float) -> Excerpt:
-    # Lowering the rate of the whole tile pays only for long sounds.
-    data, rate_hz = tile.waveform(high_hz if end_s - start_s > _BRIEF_S else tile.rate_hz)
-    # Flanks of a few cycles keep the microseism out of the band.
-    flank = round(max(0.15 * (end_s - start_s), 3 / max(low_hz, 1e-3)) * rate_hz) + 1
-    first = max(round(start_s * rate_hz) - flank, 0)
-    piece = data[:, first : max(round(end_s * rate_hz) + flank, first + 8)]
-    piece = piece - piece.sum(axis=1, keepdims=True) / piece.shape[1]
-    size = piece.shape[1]
-    piece *= (taper := _taper(size, flank))
-    spectra = rfft(piece)
-    step_hz = rate_hz / piece.shape[1]
-    low = min(max(round(low_hz / step_hz), 1), spectra.shape[1] - 1)
-    spectra = spectra[:, low : max(round(high_hz / step_hz), low) + 1].astype(complex)
-    noise = tile.band_noise(step_hz, low, spectra.shape[1])
-    span = (start_s * rate_hz - first) / size, (end_s * rate_hz - first) / size
-    flat_gain = size * float(taper[size // 2]) ** 2
-    return Excerpt(spectra * math.sqrt(2 / rate_hz), noise, step_hz, span, flat_gain)
-
-
-def _mean_square(piece: Excerpt) -> float:
-    """Of pressure, within the span alone: the flanks of a pulse are quiet, and would lower it."""
-    size = 1 << max(piece.spectra.shape[1].bit_length() + 1, 8)
-    envelope = np.fft.ifft(piece.spectra[P], size, norm="forward")
-    first = min(max(round(piece.span[0] * size), 0), size - 1)
-    inside = envelope[first : max(round(piece.span[1] * size), first + 1)]
-    mean = float(np.vdot(inside, inside).real) / len(inside)
-    return max(mean * piece.step_hz / piece.flat_gain, 1e-100)
-
-
-@functools.lru_cache(maxsize=1024)
-def _taper(size: int, flank: int) -> np.ndarray:
-    """Flat between its flanks, and of unit energy."""
-    taper = flat_top(size, min(flank, size // 2)) ** 2
-    return (taper / math.sqrt((taper**2).sum())).astype(np.float32)
-
-
 def measured(
     tile: Tile,
     event: Event,
@@ -95,21 +47,49 @@ def measured(
             one of the two opposite bearings.
         span: The times to measure, if not the whole event: a P wave, say.
     """
-    start, end = span or (event.start, event.end)
-    band = (event.low_hz or 1.0, event.high_hz or 0.4 * tile.rate_hz)
-    piece = excerpt(tile, start - tile.start, end - tile.start, *band)
-    power, noise = power_of(piece.spectra).sum(axis=1).tolist(), piece.noise.sum(axis=1).tolist()
-    ratio, found = max(power[row] / noise[row] for row in tile.rows), {}
-    if event.snr_db is None and ratio > 1:
-        found["snr_db"] = 10 * math.log10(ratio - 1 + 1e-9)
-    if power[P] and tile.record.sensors.calibrated("p"):
-        found["level_db"] = 120 + 10 * math.log10(_mean_square(piece))
-    if bearing := bearing_of(tile, piece, from_above=from_above):
-        reference = "north" if tile.record.sensors.oriented else "h1"
-        columns = bearing_columns(bearing.quality, bearing.sd_deg)
-        found["bearing_deg"], found["elevation_deg"], found["ambiguous"] = bearing[:3]
-        found["extra"] = {**event.extra, **columns, "bearing_from": reference}
-    return replace(event, **found)
+    return measured_all(tile, [event], from_above=from_above, spans=span and [span])[0]
+
+
+def measured_all(
+    tile: Tile,
+    events: Sequence[Event],
+    *,
+    from_above: bool = True,
+    spans: Sequence[tuple[float, float]] | None = None,
+) -> list[Event]:
+    """`measured` for each, in a third of the time."""
+    if not events:
+        return []
+    spans, sensors = spans or [(event.start, event.end) for event in events], tile.record.sensors
+    bounds = [
+        (start - tile.start, end - tile.start, one.low_hz or 1.0, one.high_hz or 0.4 * tile.rate_hz)
+        for one, (start, end) in zip(events, spans, strict=True)
+    ]
+    pieces = excerpts(tile, bounds)
+    bins, spectra, noise = _joined(pieces)
+    power = bins.sums(power_of(spectra))
+    ratios = (power / bins.sums(noise))[list(tile.rows)].max(axis=0).tolist()
+    levels = mean_squares(pieces) * (power[P] > 0) if sensors.calibrated("p") else 0 * power[P]
+    bearings = bearings_of(tile, pieces, from_above=from_above)
+    reference, done = "north" if sensors.oriented else "h1", []
+    for event, ratio, level, bearing in zip(events, ratios, levels.tolist(), bearings, strict=True):
+        found: dict[str, Any] = {}
+        if event.snr_db is None and ratio > 1:
+            found["snr_db"] = 10 * math.log10(ratio - 1 + 1e-9)
+        if level:
+            found["level_db"] = 120 + 10 * math.log10(level)
+        if bearing:
+            columns = bearing_columns(bearing.quality, bearing.sd_deg)
+            found["bearing_deg"], found["elevation_deg"], found["ambiguous"] = bearing[:3]
+            found["extra"] = {**event.extra, **columns, "bearing_from": reference}
+        done.append(replace(event, **found))
+    return done
+
+
+def _joined(pieces: Sequence[Excerpt]) -> tuple[Ragged, np.ndarray, np.ndarray]:
+    spectra, noise = [one.spectra for one in pieces], [one.noise for one in pieces]
+    bins = Ragged.of(0, np.array([one.shape[1] for one in spectra]))
+    return bins, np.concatenate(spectra, axis=1), np.concatenate(noise, axis=1)
 
 
 def bearing_columns(quality: float, sd_deg: float) -> dict[str, Cell]:
@@ -128,6 +108,7 @@ class _Moments(NamedTuple):
     scatter: list[float]
     """The variance that the usual noise on one horizontal gives to its product with the row."""
     freedom: float
+    snr: float
 
     def motion(self, north: float, east: float) -> float:
         """The power along a horizontal unit vector."""
@@ -144,29 +125,42 @@ class _Moments(NamedTuple):
         return math.degrees(math.sqrt(_TAPERED * across * scatter / 2) / product)
 
 
-def bearing_of(tile: Tile, piece: Excerpt, *, from_above: bool) -> Bearing | None:
+def bearings_of(tile: Tile, pieces: Sequence[Excerpt], *, from_above: bool) -> list[Bearing | None]:
     """From pressure × velocity, or else from particle motion. None where the evidence is poor."""
-    if NORTH not in tile.rows or EAST not in tile.rows:
-        return None
-    power, noise = power_of(piece.spectra), piece.noise
-    snr = (power / noise).sum(axis=0) / len(tile.rows)  # the rows that it lacks are zero
+    if NORTH not in tile.rows or EAST not in tile.rows or not pieces:
+        return [None] * len(pieces)
+    sensors = tile.record.sensors
+    phased = all(one.response and one.response.has_phase for one in sensors.channels.values())
+    trusted = phased and not sensors.hydrophone.doubt
+
+    def bearing(moments: _Moments) -> Bearing | None:
+        if not moments.motion(1, 0) + moments.motion(0, 1):
+            return None
+        found = P in tile.rows and _from_intensity(moments, UP in tile.rows, trusted)
+        return found or _from_motion(moments, from_above)
+
+    return [bearing(moments) for moments in _moments(pieces, len(tile.rows))]
+
+
+def _moments(pieces: Sequence[Excerpt], channels: int) -> list[_Moments]:
+    bins, spectra, noise = _joined(pieces)
+    power = power_of(spectra)
+    snr = (power / noise).sum(axis=0) / channels  # the rows that it lacks are zero
     # One weight for all channels: it favours the bins that hold the sound.
     shares = np.maximum(1 - 1 / np.maximum(snr, 1e-9), 0.05)
     weights = shares / (noise[NORTH] + noise[EAST])
-    moments = _Moments(
-        ((piece.spectra * weights) @ piece.spectra.conj().T).tolist(),
-        (noise @ weights).tolist(),
-        (power @ (weights * shares / 2)).tolist(),
-        max(0.8 * len(snr), 1.0),
+    weighted = spectra.conj() * weights
+    columns = (
+        np.array([bins.sums(row * weighted) for row in spectra]).transpose(2, 0, 1),
+        bins.sums(noise * weights).T,
+        bins.sums(power * (weights * shares / 2)).T,
+        np.maximum(0.8 * bins.counts, 1.0),
+        bins.sums(snr) / bins.counts,
     )
-    if not moments.motion(1, 0) + moments.motion(0, 1):
-        return None
-    if P in tile.rows and (found := _from_intensity(tile, moments, float(snr.sum()) / len(snr))):
-        return found
-    return _from_motion(moments, from_above)
+    return list(map(_Moments, *(column.tolist() for column in columns)))
 
 
-def _from_intensity(tile: Tile, moments: _Moments, snr: float) -> Bearing | None:
+def _from_intensity(moments: _Moments, has_vertical: bool, trusted: bool) -> Bearing | None:
     pressure, north, east, up = (row[P] for row in moments.covariance)
     # The seabed and unknown responses turn the phase, alike on both horizontals.
     angle = math.atan2(2 * (north * east.conjugate()).real, abs(north) ** 2 - abs(east) ** 2) / 2
@@ -177,13 +171,10 @@ def _from_intensity(tile: Tile, moments: _Moments, snr: float) -> Bearing | None
     if (powers := pressure.real * moments.motion(*axis)) <= 0:
         return None
     coherence = abs(along) / math.sqrt(powers)
-    by_chance = min(_CHANCE / moments.freedom, _ALWAYS_ENOUGH if snr > _LOUD_SNR else 1)
+    by_chance = min(_CHANCE / moments.freedom, _ALWAYS_ENOUGH if moments.snr > _LOUD_SNR else 1)
     if coherence < LEAST_COHERENCE or coherence**2 < by_chance:
         return None
-    responses = [sensor.response for sensor in tile.record.sensors.channels.values()]
-    phased = all(response and response.has_phase for response in responses)
-    elevation = math.degrees(math.atan2(-up.real, abs(along))) if UP in tile.rows else None
-    trusted = phased and not tile.record.sensors.hydrophone.doubt
+    elevation = math.degrees(math.atan2(-up.real, abs(along))) if has_vertical else None
     ambiguous = not trusted or along.real < _CLEAR_PHASE * abs(along)
     sd_deg = moments.sd_deg(*axis, moments.scatter[P], abs(along))
     return Bearing(compass(-axis[1], -axis[0]), elevation, ambiguous, min(coherence, 1.0), sd_deg)

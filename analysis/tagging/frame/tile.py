@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
 from ...records import RHO_C, Record
 from ...signal import (
@@ -17,8 +16,10 @@ from ...signal import (
     Held,
     bridge,
     decimated,
+    fast_above,
     flat_top,
     has_gaps,
+    ifft,
     irfft,
     mix_rows,
     ramp,
@@ -58,12 +59,12 @@ class Tiling:
         self.wide = decimated(record, WIDE_HZ) if wide else None
         self.rate_hz = decimated(self.wide or record, highest_hz).rate_hz
         wanted = math.ceil((TILE_S + 2 * MARGIN_S) * self.rate_hz / 64)
-        self.size = 64 * int(fft.next_fast_len(wanted, real=True) or wanted)
+        self.size = 64 * fast_above(wanted)
         self.mix = record.sensors.to_ground()
         self.mix[1:] *= RHO_C if record.sensors.calibrated("z") or record.site.motion else 1
         self.corrections = None
         if record.sensors.need_filtering:
-            hz = fft.rfftfreq(self.size, 1 / self.rate_hz)
+            hz = np.fft.rfftfreq(self.size, 1 / self.rate_hz)
             corrections = record.sensors.corrections(hz, (LOWEST_HZ, self.rate_hz / 2))
             self.corrections = (corrections * Band(LOWEST_HZ).gain(hz)).astype(np.complex64)
 
@@ -118,7 +119,6 @@ class Tile:
         data, self.wide = tiling.read(first)
         """The hydrophone, or else the vertical, up to WIDE_HZ: as recorded, with NaN in gaps."""
         self._gaps_s = self._bridge(data)
-        self._band_noise: dict[tuple[float, int, int], np.ndarray] = {}
         self._waveforms: dict[int, np.ndarray] = {}
         if tiling.corrections is None:
             self._waveforms[1] = self._centred(data, tiling.mix)
@@ -157,7 +157,7 @@ class Tile:
         """
         bins = self.bins(low_hz, high_hz)
         count = bins.stop - bins.start
-        size = int(fft.next_fast_len(max(math.ceil(1.25 * count), 8)) or count)
+        size = fast_above(max(math.ceil(1.25 * count), 8), real=False)
         scaled = np.zeros((len(self.rows), size), np.complex64)
         shape = _flat_top(count)
         scale = 2**0.5 * size / self.size
@@ -168,7 +168,7 @@ class Tile:
         for number, row in enumerate(self.rows):
             gain = shape if whitening is None else shape * whitening[number]
             np.multiply(self.spectrum[row, bins], gain, out=scaled[number, :count])
-        return Series(np.asarray(fft.ifft(scaled, overwrite_x=True)), size / self.duration_s)
+        return Series(ifft(scaled), size / self.duration_s)
 
     def waveform(self, high_hz: float) -> Series:
         """All four rows up to at least `high_hz`, unfiltered below. Shared: do not change it."""
@@ -207,7 +207,7 @@ class Tile:
         density = middle**2 / math.log(2) * 2 / (self.rate_hz * (taper**2).sum())
         loudest = amplitude[..., -1].max(axis=1, keepdims=True).astype(float)
         floor = np.maximum(1e-16 * loudest**2 / size, 1e-60)
-        return fft.rfftfreq(size, 1 / self.rate_hz), np.maximum(density, floor)
+        return np.fft.rfftfreq(size, 1 / self.rate_hz), np.maximum(density, floor)
 
     @functools.cached_property
     def top_hz(self) -> float:
@@ -222,12 +222,6 @@ class Tile:
         below = place.astype(int)
         part = place - below
         return density.take(below, axis=1) * (1 - part) + density.take(below + 1, axis=1) * part
-
-    def band_noise(self, step_hz: float, first: int, count: int) -> np.ndarray:
-        """`noise_at` even steps. Calls of one song ask for the same. Shared: do not change it."""
-        if (key := (step_hz, first, count)) not in self._band_noise:
-            self._band_noise[key] = self.noise_at(np.arange(first, first + count) * step_hz)
-        return self._band_noise[key]
 
     def _whitening(self, bins: slice) -> np.ndarray:
         """For each of `rows` and each of these bins, one over the noise's amplitude."""

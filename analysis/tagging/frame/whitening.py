@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
-from ...signal import hann, power_of, running_rank
+from ...signal import fast_above, fft, hann, ifft, power_of, running_rank
 from .tile import Tile
 
 _NOISE_FRAMES = 160
@@ -45,9 +44,9 @@ def whitened(
     if count < 3:
         return None
     # Two spare bins on each side hold the window's main lobe.
-    hop = int(fft.next_fast_len(math.ceil((count + 4) / overlap)) or count)
+    hop = fast_above(math.ceil((count + 4) / overlap), real=False)
     size = hop * overlap
-    length = int(fft.next_fast_len(round(size / window_s * tile.duration_s)) or size)
+    length = fast_above(round(size / window_s * tile.duration_s), real=False)
     rate_hz = length / tile.duration_s
     times_s = (np.arange(0, length - size + 1, hop) + size / 2) / rate_hz
     sound = tile.sound(times_s, 0.5 + window_s / 2)
@@ -57,7 +56,7 @@ def whitened(
     brief = len(usable) * window_s / overlap < _BRIEF_S
     usable = usable[np.unique(np.linspace(0, len(usable) - 1, _NOISE_FRAMES).astype(int))]
     origin = round((low - 2) / window_s * tile.duration_s)
-    tapers = np.tile(hann(size).astype(np.float32).repeat(2), length // size)
+    tapers = np.tile((size * hann(size)).astype(np.float32).repeat(2), length // size)
     pieces = [tile.spectrum[row, max(origin, 0) : origin + length] for row in tile.rows]
     # Any unit must survive squaring in single precision.
     scales = [float(np.abs(piece[::16]).max()) for piece in pieces]
@@ -71,12 +70,12 @@ def whitened(
     power, noise = np.empty_like(total), np.full((len(pieces), count), np.inf)
     per_hertz = 2 * (length / tile.size) ** 2 / (rate_hz * float(np.square(hann(size)).sum()))
     tapered = np.empty_like(tapers)
-    for at, band in zip(live, np.asarray(fft.ifft(bands, overwrite_x=True)), strict=True):
+    for at, band in zip(live, ifft(bands), strict=True):
         # Frames that do not overlap are one long row, and NumPy is far faster on that.
         for phase in range(overlap):
             row = band[phase * hop :][: len(power[phase::overlap]) * size].view(np.float32)
             frames = np.multiply(row, tapers[: len(row)], out=tapered[: len(row)])
-            spectra = np.asarray(fft.fft(frames.view("c8").reshape(-1, size), overwrite_x=True))
+            spectra = fft(frames.view("c8").reshape(-1, size), "forward")
             power[phase::overlap] = power_of(spectra)[:, 2 : 2 + count]
         usual = _noise(power[usable], brief)
         noise[at] = usual.astype(float) * scales[at] ** 2 * per_hertz

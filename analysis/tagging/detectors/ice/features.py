@@ -4,9 +4,8 @@ import functools
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
-from ....signal import rfft, stretches
+from ....signal import fast_above, irfft, rfft, stretches
 
 BAND_HZ = (1.0, 15.0)
 BANDS_HZ = ((1.0, 5.0), (6.0, 10.0), (11.0, 15.0))
@@ -41,11 +40,11 @@ def butterworth(hz: np.ndarray, low_hz: float, high_hz: float) -> np.ndarray:
 def flow(motion: np.ndarray, rate_hz: float, noise: np.ndarray) -> Flow:
     """Measure band-passed `motion`, shape (components, samples), given some `noise` before it."""
     count = motion.shape[1]
-    size = int(fft.next_fast_len(count + round(2 * rate_hz), real=True) or count)
+    size = fast_above(count + round(2 * rate_hz))
     peak = max(float(np.abs(motion).max()), _TINY)  # scaled, so that single precision serves
     padded = np.zeros((len(motion), size), np.float32)
     padded[:, :count] = motion / peak
-    bands = np.asarray(fft.irfft(rfft(padded) * _band_gains(size, rate_hz), size))[..., :count]
+    bands = irfft(rfft(padded) * _band_gains(size, rate_hz), size)[..., :count]
     squares = np.empty((1 + len(bands), count))
     squares[0], squares[1:] = np.square(motion).sum(axis=0), np.square(bands).sum(axis=1)
     squares[1:] *= peak**2
@@ -75,7 +74,7 @@ def flow(motion: np.ndarray, rate_hz: float, noise: np.ndarray) -> Flow:
 
 @functools.lru_cache(maxsize=8)
 def _band_gains(size: int, rate_hz: float) -> np.ndarray:
-    hz = fft.rfftfreq(size, 1 / rate_hz)
+    hz = np.fft.rfftfreq(size, 1 / rate_hz)
     return np.array([[butterworth(hz, *band)] for band in BANDS_HZ], np.float32)
 
 

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ....signal import power_of
 from ...frame import EAST, NORTH, UP, Tile, block_means, extent
@@ -76,6 +75,8 @@ class Envelopes:
 
     def _over_background(self, power: np.ndarray) -> np.ndarray:
         """The louder side is the background, so the onset of a long sound is no pulse."""
+        from scipy import ndimage  # slow to import, and only a glacier needs it
+
         block, count = round(_BLOCK_S * self.rate_hz), round(_BACKGROUND_S / _BLOCK_S) | 1
         usual = ndimage.median_filter(block_means(power, block), count)
         usual = np.maximum(np.roll(usual, count // 2), np.roll(usual, -(count // 2)))

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy import fft
 
 from ....base import require
 from ....catalogue import Event
@@ -201,5 +200,5 @@ def row(tile: Tile, verdict: Verdict) -> Event:
 
 @functools.lru_cache(maxsize=4)
 def _gain(size: int, rate_hz: float) -> np.ndarray:
-    hz = fft.rfftfreq(size, 1 / rate_hz)
+    hz = np.fft.rfftfreq(size, 1 / rate_hz)
     return butterworth(hz, *BAND_HZ).astype(np.float32)

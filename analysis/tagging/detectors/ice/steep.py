@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft
 
 from ....catalogue import Event
 from ....signal import compass, hann, irfft, rfft
@@ -25,7 +24,7 @@ def with_bearing(tile: Tile, event: Event, p_s: float) -> Event:
     data, rate_hz = tile.waveform(tile.rate_hz)
     at, lead = round(p_s * rate_hz), round(_NOISE_S * rate_hz)
     piece = data[[UP, NORTH, EAST], at - 2 * lead : at + 2 * lead]
-    gain = butterworth(fft.rfftfreq(4 * lead, 1 / rate_hz), *_BAND_HZ) ** 2
+    gain = butterworth(np.fft.rfftfreq(4 * lead, 1 / rate_hz), *_BAND_HZ) ** 2
     piece = irfft(rfft((piece - piece.mean(axis=1, keepdims=True)) * hann(4 * lead)) * gain)
     first, stop = (2 * lead + round(s * rate_hz) for s in (-_BEFORE_S, _AFTER_S))
     up, level = piece[0, first:stop], piece[1:, first:stop]

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
 from ....catalogue import Event
-from ....signal import centred_mean, stretches
+from ....signal import centred_mean, irfft, stretches
 from ...frame import EAST, NORTH, UP, P, Tile
 from .first_motion import with_p_bearing
 from .onsets import change
@@ -38,7 +37,7 @@ def jumps(tile: Tile) -> Iterator[Jump]:
     size = min(2 * round(tile.duration_s / 2), tile.size)
     rate_hz = size / tile.duration_s
     gain = causal_gain(size, _LONG_HZ[0] / rate_hz, _LONG_HZ[1] / rate_hz)
-    power = np.asarray(fft.irfft(tile.spectrum[:, : len(gain)] * gain, size)) ** 2
+    power = irfft(tile.spectrum[:, : len(gain)] * gain, size) ** 2
     before, after = round(_BEFORE_S * rate_hz), round(_AFTER_S * rate_hz)
     at = np.arange(before, size - after)
     for upright, row in ((True, power[_upright_row(tile)]), (False, power[NORTH] + power[EAST])):

@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+
+from ....signal import fast_above, irfft, rfft
 
 _LOW_HZ, _HIGH_HZ = 2.0, 30.0
 _STEP_S = 0.05
@@ -69,13 +70,13 @@ def band_passed(rows: np.ndarray, rate_hz: float) -> np.ndarray:
         return np.zeros_like(rows)
     # With both ends at zero, the microseism leaves no step to ring.
     rows = rows - np.linspace(rows[:, 0], rows[:, -1], count, axis=1)
-    size = int(fft.next_fast_len(count + round(3 * rate_hz), real=True) or count)
-    tangent = 1j * np.tan(np.pi * np.minimum(fft.rfftfreq(size), 0.4999))
+    size = fast_above(count + round(3 * rate_hz))
+    tangent = 1j * np.tan(np.pi * np.minimum(np.fft.rfftfreq(size), 0.4999))
     low = tangent / math.tan(math.pi * min(_LOW_HZ / rate_hz, 0.2))
     high = tangent / math.tan(math.pi * min(_HIGH_HZ / rate_hz, 0.45))
     gain = low**4 / (low**2 + 0.765 * low + 1) / (low**2 + 1.848 * low + 1)
     gain /= high**2 + 1.414 * high + 1
-    return np.asarray(fft.irfft(np.asarray(fft.rfft(rows, size)) * gain, size))[:, :count]
+    return irfft(rfft(rows, size) * gain, size)[:, :count]
 
 
 def change(power: np.ndarray, share: float = 1.0) -> tuple[int, float]:

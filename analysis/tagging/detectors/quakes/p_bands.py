@@ -5,8 +5,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
+from ....signal import fast_above, irfft, rfft
 from ...frame import Tile
 
 _NOISE_CYCLES, _LEAST_NOISE_S = 8, 6.0
@@ -33,9 +33,9 @@ def around(tile: Tile, p_s: float, length_s: float, low_hz: float, high_hz: floa
     piece = data[:, first : math.ceil((p_s + length_s) * rate_hz) + 2].astype(float)
     # With both ends at zero, the microseism leaves no step to ring.
     piece -= np.linspace(piece[:, 0], piece[:, -1], piece.shape[1], axis=1)
-    size = int(fft.next_fast_len(piece.shape[1] + round(4 * rate_hz / low_hz), real=True) or 0)
+    size = fast_above(piece.shape[1] + round(4 * rate_hz / low_hz))
     gain = causal_gain(size, low_hz / rate_hz, high_hz / rate_hz)
-    piece = np.asarray(fft.irfft(np.asarray(fft.rfft(piece, size)) * gain, size))
+    piece = irfft(rfft(piece, size) * gain, size)
     noise, early, onset, stop = (
         max(round((p_s + s) * rate_hz) - first, 0) for s in (-lead_s, -_EARLY_S, 0, length_s)
     )
@@ -48,7 +48,7 @@ def around(tile: Tile, p_s: float, length_s: float, low_hz: float, high_hz: floa
 @functools.lru_cache(maxsize=128)
 def causal_gain(size: int, low: float, high: float) -> np.ndarray:
     """A Butterworth band for a real transform of `size` samples. Corners are cycles per sample."""
-    tangent = 1j * np.tan(np.pi * np.minimum(fft.rfftfreq(size), 0.4999))
+    tangent = 1j * np.tan(np.pi * np.minimum(np.fft.rfftfreq(size), 0.4999))
     lower, upper = (tangent / math.tan(math.pi * min(corner, 0.49)) for corner in (low, high))
     return lower**4 / _butterworth(lower) / _butterworth(upper)
 

@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
-from ....signal import centred_mean
+from ....signal import centred_mean, fast_above, irfft, rfft
 from ...frame import Tile
 from .bursts import MOST_S
 from .onsets import change, clarity
@@ -125,15 +124,15 @@ class _Window:
         piece = data[rows, self.offset : self.offset + self.stop + self._count(1)].astype(float)
         # With both ends at zero, the microseism leaves no step to ring.
         piece -= np.linspace(piece[:, 0], piece[:, -1], piece.shape[1], axis=1)
-        size = 2 * int(fft.next_fast_len(piece.shape[1] // 2 + self._count(1), real=True) or 0)
-        hz, spectrum = fft.rfftfreq(size, 1 / self.rate_hz), fft.rfft(piece, size)
+        size = 2 * fast_above(piece.shape[1] // 2 + self._count(1))
+        hz, spectrum = np.fft.rfftfreq(size, 1 / self.rate_hz), rfft(piece, size)
         noise = tile.noise_at(hz)
         self.both = len(groups) == 2
         self.period_s, powers = [], []
         for part, whiten in ((0, 1.0), (-1, 0.5)):
             snr = swell.snr[part] if part else swell.snr.max(axis=0) / 2 + swell.snr[0]
             gain = _gain(hz, levels.hz, snr, noise[groups[part]].mean(axis=0), whiten)
-            powers.append(np.asarray(fft.irfft(spectrum * gain, size))[:, : piece.shape[1]] ** 2)
+            powers.append(irfft(spectrum * gain, size)[:, : piece.shape[1]] ** 2)
             self.period_s.append(1 / float(np.average(levels.hz[1:] / 1.4, weights=snr + 1e-9)))
         self.rows = powers[0] + 1e-12 * powers[0].max() + 1e-300
         self.noise = np.median(self.rows[:, : max(self.start, 8)], axis=1) / 0.455

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
-from ....signal import inner_hann
+from ....signal import inner_hann, rfft
 
 FRAME_S = 2.0
 _LONGEST_DELAY_S = 0.5
@@ -39,8 +38,10 @@ def spectrum(rows: np.ndarray, rate_hz: float) -> tuple[np.ndarray, np.ndarray]:
     length = min(size, rows.shape[1])
     frames = sliding_window_view(rows, length, axis=1)[:, :: max(length // 4, 1)]
     taper = inner_hann(length)
-    power = np.abs(np.asarray(fft.rfft(frames * taper, 2 * size))) ** 2
-    return fft.rfftfreq(2 * size, 1 / rate_hz), power.mean(axis=(0, 1)) / (taper**2).sum() + 1e-300
+    power = np.abs(rfft(frames * taper, 2 * size)) ** 2
+    return np.fft.rfftfreq(2 * size, 1 / rate_hz), power.mean(axis=(0, 1)) / (
+        taper**2
+    ).sum() + 1e-300
 
 
 def banding(hz: np.ndarray, early: np.ndarray, late: np.ndarray, noise: np.ndarray) -> Banding:

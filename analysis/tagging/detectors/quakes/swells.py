@@ -6,9 +6,8 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy import fft
 
-from ....signal import flat_top, power_of
+from ....signal import fast_above, flat_top, ifft, irfft, power_of, rfft
 from ...frame import UP, Tile, block_means, earlier_median
 
 STEP_S = 0.1
@@ -192,10 +191,10 @@ def swells(levels: Levels, least: float) -> Iterator[Swell]:
 
 def minimum_phase(log_power: np.ndarray) -> np.ndarray:
     """The gain of the promptest causal filter with this spectrum: nothing rings before an onset."""
-    cepstrum, count = np.asarray(fft.irfft(log_power / 2)), log_power.shape[-1]
+    cepstrum, count = irfft(log_power / 2), log_power.shape[-1]
     cepstrum[..., 1 : count - 1] *= 2
     cepstrum[..., count:] = 0
-    return np.exp(np.asarray(fft.rfft(cepstrum)))
+    return np.exp(rfft(cepstrum))
 
 
 def _octaves(tile: Tile, edges_hz: np.ndarray) -> Iterator[tuple[list[np.ndarray], float]]:
@@ -206,7 +205,7 @@ def _octaves(tile: Tile, edges_hz: np.ndarray) -> Iterator[tuple[list[np.ndarray
     for low_hz, high_hz in pairwise(edges_hz.tolist()):
         bins = tile.bins(0.85 * low_hz, min(1.1 * high_hz, tile.top_hz))
         count = bins.stop - bins.start
-        size, shape = int(fft.next_fast_len(count) or count), flat_top(count, count // 3)
+        size, shape = fast_above(count, real=False), flat_top(count, count // 3)
         scale = size / tile.size * (2 * tile.duration_s / np.square(shape).sum()) ** 0.5
         shape = (shape * scale).astype(np.float32)
         coarse = (np.arange(bins.start, bins.stop) + _COARSE // 2) // _COARSE
@@ -214,7 +213,7 @@ def _octaves(tile: Tile, edges_hz: np.ndarray) -> Iterator[tuple[list[np.ndarray
             tile.spectrum[rows, bins] * whitening.take(coarse, axis=1) * shape
             for rows, whitening in zip(groups, whitenings, strict=True)
         )
-        powers = [power_of(np.asarray(fft.ifft(band, size))).mean(axis=0) for band in bands]
+        powers = [power_of(ifft(band, size)).mean(axis=0) for band in bands]
         yield powers, size / tile.duration_s
 
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
-from ....signal import irfft, trailing_mean
+from ....signal import irfft, rfft, trailing_mean
 from ...frame import Tile
 
 WINDOW_S = 4.0
@@ -49,9 +48,9 @@ def master_envelope(rate_hz: float) -> np.ndarray:
 
 def envelope_likeness(window: np.ndarray, master: np.ndarray) -> np.ndarray:
     """Step 1: each component's best correlation of its envelope with the master's."""
-    spectrum = np.asarray(fft.fft(window.astype(float)))
+    spectrum = np.fft.fft(window.astype(float))
     spectrum[:, window.shape[1] // 2 :] = 0
-    pieces = sliding_window_view(np.abs(np.asarray(fft.ifft(spectrum))), len(master), axis=1)
+    pieces = sliding_window_view(np.abs(np.fft.ifft(spectrum)), len(master), axis=1)
     pieces = pieces - pieces.mean(axis=2, keepdims=True)
     master = master - master.mean()
     norms = np.linalg.norm(pieces, axis=2) * np.linalg.norm(master)
@@ -60,8 +59,8 @@ def envelope_likeness(window: np.ndarray, master: np.ndarray) -> np.ndarray:
 
 def has_high_peak(component: np.ndarray, rate_hz: float) -> bool:
     """Step 2: a peak in 16-25 Hz, five times the mean below, down to a fifth within 1 Hz."""
-    hz = fft.rfftfreq(len(component), 1 / rate_hz)
-    raw = np.abs(np.asarray(fft.rfft(component.astype(float)))) ** 2
+    hz = np.fft.rfftfreq(len(component), 1 / rate_hz)
+    raw = np.abs(rfft(component.astype(float))) ** 2
     power = np.convolve(raw, _DANIELL, "same")
     inside = np.flatnonzero((hz >= PEAK_HZ[0]) & (hz <= PEAK_HZ[1]))
     if not len(inside):

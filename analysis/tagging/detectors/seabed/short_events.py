@@ -10,7 +10,7 @@ import numpy as np
 from ....base import require
 from ....catalogue import Cell, Event
 from ....signal import centred_mean, delayed, power_of, stretches, trailing_mean
-from ...frame import Chance, P, Tile, excerpt, extent, measured
+from ...frame import Chance, Excerpt, P, Tile, excerpts, extent, measured, measured_all
 from . import franek
 
 _BELOW_WHALES_HZ = 13.0
@@ -91,7 +91,9 @@ class ShortEvents:
                 kept.append(ring)
             elif ring.strength > kept[-1].strength:
                 kept[-1] = ring
-        return [self._row(tile, ring) for ring in kept]
+        pieces = excerpts(tile, [(one.start_s, one.end_s, self.low_hz, one.top_hz) for one in kept])
+        rows = [self._row(tile, *pair) for pair in zip(kept, pieces, strict=True)]
+        return measured_all(tile, rows, from_above=False)
 
     def finish(self, findings: Sequence[Event]) -> list[Event]:
         kept: list[Event] = []
@@ -160,9 +162,9 @@ class ShortEvents:
             done = end
             yield _Ring(start_s, end_s, (1 + rise / noise) / strictness, top_hz)
 
-    def _row(self, tile: Tile, ring: _Ring) -> Event:
-        low_hz, high_hz = self._band(tile, ring.start_s, ring.end_s, ring.top_hz)
-        event = Event(
+    def _row(self, tile: Tile, ring: _Ring, piece: Excerpt) -> Event:
+        low_hz, high_hz = self._band(tile, piece)
+        return Event(
             start=tile.start + ring.start_s,
             end=tile.start + ring.end_s,
             label="short_event",
@@ -172,7 +174,6 @@ class ShortEvents:
             detector="sta_lta",
             extra=self._limit(ring.end_s - ring.start_s),
         )
-        return measured(tile, event, from_above=False)
 
     def _limit(self, duration_s: float) -> dict[str, Cell]:
         return {"max_distance_m": round(franek.max_distance_m(duration_s, self.p_m_s, self.s_m_s))}
@@ -180,9 +181,8 @@ class ShortEvents:
     def _usable(self, tile: Tile, start_s: float, end_s: float) -> bool:
         return tile.owns(start_s) and tile.clear(start_s - self.lta_s, end_s + 1)
 
-    def _band(self, tile: Tile, start_s: float, end_s: float, top_hz: float) -> tuple[float, float]:
+    def _band(self, tile: Tile, piece: Excerpt) -> tuple[float, float]:
         """The band that holds nine tenths of the event's rise above the noise."""
-        piece = excerpt(tile, start_s, end_s, self.low_hz, top_hz)
         ratio = (power_of(piece.spectra) / piece.noise)[list(tile.moving)].mean(axis=0)
         total = np.cumsum(np.maximum(ratio - 2, 1e-9))
         low, high = np.searchsorted(total, total[-1] * np.array([0.05, 0.95])).tolist()

@@ -11,7 +11,7 @@ import numpy as np
 from ....base import require
 from ....catalogue import Event, stamped
 from ....signal import power_of, running_mean, stretches
-from ...frame import GAP_FADE_S, Chance, P, Tile, earlier_median, excerpt, extent, measured
+from ...frame import GAP_FADE_S, Chance, P, Tile, earlier_median, excerpt, extent, measured_all
 
 # Below the whales, the fin whale's own band, and above it. A shot fills two at once.
 _BANDS_HZ = ((4.0, 13.0), (14.0, 27.0), (33.0, 60.0))
@@ -79,7 +79,7 @@ class Airguns:
             interval_s: np.mean([_is_tonal(tile, shot) for shot in list(line)[:_JUDGED]]) > 0.5
             for interval_s, line in groupby(sorted(shots, key=_interval_s), _interval_s)
         }
-        return [measured(tile, shot) for shot in shots if not tonal[_interval_s(shot)]]
+        return measured_all(tile, [shot for shot in shots if not tonal[_interval_s(shot)]])
 
     def finish(self, findings: Sequence[Event]) -> list[Event]:
         lines: list[list[Event]] = []

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ....signal import hann, power_of, rfft, running_rank
-from ...frame import GAP_FADE_S, HIGHEST_HZ, TILE_S, Bearing, Excerpt, P, Tile, bearing_of
+from ...frame import GAP_FADE_S, HIGHEST_HZ, TILE_S, Bearing, Excerpt, P, Tile, bearings_of
 
 BLOCK_S = 120
 LOWEST_HZ = 1.5
@@ -55,7 +55,7 @@ def pick(tile: Tile, least_db: float) -> Picks:
     taper *= math.sqrt(2) / taper.sum()
     windows = sliding_window_view(data, size, axis=1)
     offsets = np.round(starts_s * rate_hz).astype(int).reshape(sound.shape)
-    lines, fixes = [np.empty(0, LINE)], []
+    lines, minutes = [np.empty(0, LINE)], {}
     for block in np.flatnonzero(sound.sum(axis=1) >= _LEAST_FRAMES).tolist():
         at = offsets[block, sound[block]]
         frames = windows[:, at]
@@ -70,9 +70,11 @@ def pick(tile: Tile, least_db: float) -> Picks:
         )
         lines.append(found)
         if len(found) > 1 and len(tile.moving) > 1:
-            bins = np.unique(np.round(found["hz"] / step_hz).astype(int))
+            bins = np.flatnonzero(np.bincount(np.round(found["hz"] / step_hz).astype(int)))
             times = tile.start + at / rate_hz + _FRAME_S / 2
-            fixes += _fixes(tile, spectra, power, bins, times)
+            minutes |= _minutes(spectra, power, bins, times)
+    bearings = bearings_of(tile, list(minutes.values()), from_above=True)
+    fixes = [Fix(time, found) for time, found in zip(minutes, bearings, strict=True) if found]
     span = (tile.start + tile.core_s[0], tile.start + tile.core_s[1])
     sensors = tile.record.sensors
     return Picks(np.concatenate(lines), fixes, span, sensors.calibrated("p"), sensors.oriented)
@@ -108,9 +110,10 @@ def vertex(before: np.ndarray, peak: np.ndarray, after: np.ndarray) -> np.ndarra
     return (after - before) / (2 * (2 * peak - before - after) + 1e-9)
 
 
-def _fixes(
-    tile: Tile, spectra: np.ndarray, power: np.ndarray, bins: np.ndarray, times: np.ndarray
-) -> Iterator[Fix]:
+def _minutes(
+    spectra: np.ndarray, power: np.ndarray, bins: np.ndarray, times: np.ndarray
+) -> dict[float, Excerpt]:
+    """The lines in each half of a block, by its middle time."""
     beside = np.clip(bins[:, None] + [-5, 5], 0, power.shape[2] - 1).astype(int)
     noise = power[:, :, beside].mean(axis=1, dtype=float).min(axis=2) + 1e-60
     excess = (power[:, :, bins].mean(axis=1) / noise).max(axis=0) / _MOST_WEIGHT
@@ -119,11 +122,12 @@ def _fixes(
     # The weights go as 1/noise, so only its level over all the lines is passed on.
     scale = noise[1:3].sum(axis=0) * np.maximum(excess, 1)
     chosen, noise = chosen / np.sqrt(scale), (noise / scale).mean(axis=1, keepdims=True)
+    halves = {}
     for half in np.array_split(np.arange(len(times)), 2):
         flat = chosen[:, half].reshape(4, -1)
         piece = Excerpt(flat, np.broadcast_to(noise, flat.shape), 1 / _FRAME_S)
-        if found := bearing_of(tile, piece, from_above=True):
-            yield Fix(float(times[half].mean()), found)
+        halves[float(times[half].mean())] = piece
+    return halves
 
 
 def follow(

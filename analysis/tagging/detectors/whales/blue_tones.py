@@ -85,7 +85,7 @@ class Tones:
     ) -> Call | None:
         peak = float(level[at, pitch])
         reach = round(_AROUND_S / seen.hop_s)
-        if peak < least * middle(level[max(at - 2 * reach, 0) : at + 2 * reach, pitch]):
+        if peak < least * _middle(level[max(at - 2 * reach, 0) : at + 2 * reach, pitch]):
             return None
         frames, pitches = _ridge(seen, at, pitch, max(least / 2, 2) * background, peak)
         excess = np.maximum(seen.power[frames, pitches].astype(float) - background, 1e-9)
@@ -121,7 +121,7 @@ class Tones:
         )
 
 
-def middle(values: np.ndarray) -> float:
+def _middle(values: np.ndarray) -> float:
     return float(np.sort(values)[len(values) // 2])
 
 
@@ -131,7 +131,7 @@ def _shaken(seen: Whitened, frames: np.ndarray) -> bool:
     reach = round(1.5 * _AROUND_S / seen.hop_s)
     first = max(frames[0] - reach, 0)
     levels = np.sort(seen.power[first : frames[-1] + reach, low:high])[:, (high - low) // 2]
-    return middle(levels[frames - first]) > 2 * max(float(np.sort(levels)[len(levels) // 3]), 0.7)
+    return _middle(levels[frames - first]) > 2 * max(float(np.sort(levels)[len(levels) // 3]), 0.7)
 
 
 def _tremor_below(seen: Whitened, spectrum: np.ndarray, pitch: int, least: float) -> bool:
@@ -139,7 +139,7 @@ def _tremor_below(seen: Whitened, spectrum: np.ndarray, pitch: int, least: float
     for hz in seen.hz[pitch] / np.array([2, 3]):
         at = round((hz - seen.hz[0]) / seen.step_hz)
         if at >= 1 and hz < _SHAKING_HZ[1]:
-            beside = middle(spectrum[max(at - 8, 0) : at + 9])
+            beside = _middle(spectrum[max(at - 8, 0) : at + 9])
             if spectrum[at - 1 : at + 2].max() > least * max(beside, 1):
                 return True
     return False

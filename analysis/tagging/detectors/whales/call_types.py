@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .....assets import FOLDER
-from ....base import read_settings, read_toml, require, require_between, suggest
+from ....base import AmbiseisError, read_settings, read_toml, require, require_between, suggest
 from .features import Features, Shape
 
 # How far outside its range a feature halves the fit: by a share of the bound, and by an amount.
@@ -50,21 +50,30 @@ class CallType:
         require_between("join_s", self.join_s, 0, 600)
         require(self.ranges, "ranges is empty, so every sound would fit. Give pitch_hz at least.")
         for name, (low, high) in self.ranges.items():
-            known = Features._fields
-            require(name in known, f"ranges.{name} is not a feature. {suggest(name, known)}")
+            if name not in (known := Features._fields):
+                raise AmbiseisError(f"ranges.{name} is not a feature. {suggest(name, known)}")
             require(low <= high, f"ranges.{name} must be [lowest, highest].")
+
+    def takes(self, shapes: np.ndarray) -> np.ndarray:
+        return (np.array(self.shapes, str)[:, None] == shapes).any(axis=0)
 
     def fit(self, features: np.ndarray) -> np.ndarray:
         """From 0 to 1 for each row of `Features`: 1 within every range, and less outside."""
-        misses = np.zeros(len(features))
-        for name, bounds in self.ranges.items():
-            values = features[:, Features._fields.index(name)]
-            share, amount = _SLACK.get(name, _LEVEL_SLACK)
-            for bound, way in zip(bounds, (-1, 1), strict=True):
-                if math.isfinite(bound):
-                    slack = share * abs(bound) + amount + 1e-9
-                    misses += np.fmax(way * (values - bound) / slack, 0) ** 2
-        return 0.5**misses
+        columns, bounds, slacks = self._bounds
+        return 0.5 ** (np.fmax((features.T[columns] - bounds) / slacks, 0) ** 2).sum(axis=0)
+
+    @functools.cached_property
+    def _bounds(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each finite bound: its feature, its value, and its slack, negative if it is low."""
+        rows = [
+            (Features._fields.index(name), bound, way * (share * abs(bound) + amount + 1e-9))
+            for name, bounds in self.ranges.items()
+            for share, amount in [_SLACK.get(name, _LEVEL_SLACK)]
+            for bound, way in zip(bounds, (-1, 1), strict=True)
+            if math.isfinite(bound)
+        ]
+        columns, bounds, slacks = np.reshape(rows, (-1, 3)).T
+        return columns.astype(int), bounds[:, None], slacks[:, None]
 
 
 @dataclass(frozen=True)

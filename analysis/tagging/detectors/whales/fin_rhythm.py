@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ....signal import rfft, running_rank
 from ...frame import TILE_S, Series, Tile
@@ -72,7 +71,7 @@ def swells(tile: Tile, intervals_s: tuple[float, float], threshold: float) -> li
 def _loudness(tile: Tile, band: tuple[float, float]) -> np.ndarray:
     """Each second's level over its minute's, clipped so that loud strangers count for little."""
     level = np.log(_stepped_power(tile.analytic(*band, whiten=True), 1.0) + 1e-6)
-    level -= ndimage.median_filter(level, 61)
+    level -= running_rank(level, 61, 30)
     limit = 2.5 * np.median(np.abs(level[tile.sound(np.arange(len(level)) + 0.5)]))
     return np.clip(level, -limit, limit)
 
@@ -120,11 +119,17 @@ def _repeats(loudness: np.ndarray, interval_s: float) -> bool:
     return bool(first > 0.5 * max(*later, 0))
 
 
+def _blurred(values: np.ndarray, sigma: float) -> np.ndarray:
+    reach = int(4 * sigma + 0.5)
+    bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
+    return np.convolve(np.pad(values, reach, "symmetric"), bell / bell.sum(), "valid")
+
+
 def _peaks(loudness: np.ndarray, interval_s: float) -> list[int]:
     """The loudest second near each beat, where it stands out and three of five do clearly."""
     seconds = np.arange(len(loudness))
     phase = float(np.angle(loudness @ np.exp(2j * np.pi * seconds / interval_s))) / (2 * np.pi) % 1
-    smooth = ndimage.gaussian_filter1d(loudness, interval_s / 10)
+    smooth = _blurred(loudness, interval_s / 10)
     reach = round(interval_s / 5)
     beats = np.round(np.arange(phase * interval_s, len(loudness) - 1, interval_s)).astype(int)
     starts = np.maximum(beats - reach, 0)

@@ -1,15 +1,13 @@
 """How much of a brief sound is one gliding tone, and how fast that glides."""
 
 import functools
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
-from ....signal import flat_top, power_of, rfft
-from ...frame import Tile, Whitened
+from ....signal import fft, flat_top, ifft, power_of, rfft
+from ...frame import Tile, Whitened, surprise
 from .views import View
 
 _FRAME_S = 3.0
@@ -46,18 +44,18 @@ def glides(tile: Tile, view: View, frames: np.ndarray, rows: np.ndarray) -> list
     # Only the strongest combination of channels is searched: a call comes from one direction.
     near = bands[..., _SEARCHED]
     weights = np.linalg.eigh(near @ near.conj().swapaxes(1, 2))[1][..., -1].conj()
-    waves = np.asarray(fft.ifft(bands, norm="ortho"))
+    waves = ifft(bands, norm="ortho")
     beams = np.einsum("bc,bct->bt", weights, waves)
     shapes, unbend = _shapes()
     tops, bins = np.empty((2, len(beams), len(shapes)), np.float32)
     for at in range(0, len(beams), _BATCH):
         straight = beams[at : at + _BATCH, None] * unbend
-        fits = np.abs(np.asarray(fft.fft(straight, overwrite_x=True))[..., _SEARCHED])
+        fits = np.abs(fft(straight, "forward")[..., _SEARCHED])
         tops[at : at + _BATCH], bins[at : at + _BATCH] = fits.max(axis=2), fits.argmax(axis=2)
     each, best = np.arange(len(beams)), tops.argmax(axis=1)
     pitch = bins[each, best].astype(int) + _SEARCHED.start
     length_s, fall_hz = shapes[best].T
-    along = np.asarray(fft.fft(waves * unbend[best, None]))[each, :, pitch]
+    along = _BINS * fft(waves * unbend[best, None], "forward")[each, :, pitch]
     energy = power_of(along).sum(axis=1).astype(float)
     reach_hz = np.abs(fall_hz) / 3 + 2 / length_s + 3
     around = np.abs(np.arange(_BINS) - pitch[:, None]) * step_hz <= reach_hz[:, None]
@@ -66,13 +64,12 @@ def glides(tile: Tile, view: View, frames: np.ndarray, rows: np.ndarray) -> list
     excess = power.sum(axis=(1, 2)) - 0.8 * np.count_nonzero(power, axis=(1, 2))
     falling = shapes[:, 1] > 0
     lead = (tops[:, falling].max(axis=1) + 1e-20) / (tops[:, ~falling].max(axis=1) + 1e-20)
-    terms = sum(energy**k / math.factorial(k) for k in range(len(tile.rows)))
     columns = (
         middles_s,
         lowest_hz + pitch * step_hz,
         -fall_hz / length_s,
         length_s,
-        energy - np.log(terms),
+        surprise(energy, len(tile.rows)),
         energy / np.maximum(excess, energy + 1e-30),
         20 * np.log10(lead),
     )
@@ -87,7 +84,7 @@ def _bands(
     size, rows = round(_FRAME_S * rate_hz), list(tile.rows)
     firsts = np.round(times_s * rate_hz).astype(int) - size // 2
     frames = sliding_window_view(data, size, axis=1)[np.array(rows), firsts[:, None]]
-    hz = fft.rfftfreq(size, 1 / rate_hz)
+    hz = np.fft.rfftfreq(size, 1 / rate_hz)
     # The tile's own noise resolves a ship's lines, but its long windows take dense song for noise.
     brief = np.array([np.interp(hz, seen.hz, row) for row in seen.noise])
     gain = np.sqrt(2 / (rate_hz * size) / np.fmin(tile.noise_at(hz)[rows], 2 * brief))

@@ -30,7 +30,7 @@ def could_be_named(
     shapes: np.ndarray, features: np.ndarray, types: Sequence[CallType]
 ) -> np.ndarray:
     """Whether any type fits, whatever the sound's company turns out to be."""
-    fits = [one.weight * one.fit(features) * np.isin(shapes, one.shapes) for one in types]
+    fits = [one.weight * one.fit(features) * one.takes(shapes) for one in types]
     return (np.max(fits, axis=0) > NONE_OF_THESE) | _is_unit(shapes, features)
 
 
@@ -49,7 +49,7 @@ def names(
     features[:, _COLUMN["units_nearby"]] = nearby
     fits, beats = np.zeros((2, len(types), len(times)))
     for number, call in enumerate(types):
-        fits[number] = call.weight * call.fit(features) * np.isin(shapes, call.shapes)
+        fits[number] = call.weight * call.fit(features) * call.takes(shapes)
         if call.ranges.keys() & {"repeats", "rhythm"}:
             kin = np.flatnonzero(fits[number] > NONE_OF_THESE)
             rows = _among_kin(times[kin], features[kin], call, intervals_s)

@@ -1,13 +1,12 @@
 """Every sound that stands out, found with no template, and measured."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammainccinv
 
-from ...frame import Tile, extent, summits
+from ...frame import Tile, extent, passed_by_noise, summits
 from .blue_tones import Call
 from .features import Box, Features, Shape, measure
 from .glides import Glide, glides
@@ -53,37 +52,44 @@ def pulses(tile: Tile, view: View, least_surprise: float) -> list[Sound]:
     if not boxes:
         return []
     found = zip(boxes.values(), glides(tile, view, *np.array(list(boxes)).T), strict=True)
-    real = ((box, glide) for box, glide in found if glide.surprise >= least_surprise)
-    return _with_neighbours([_with_glide(_sound("pulse", view, box), glide) for box, glide in real])
+    real = [(box, glide) for box, glide in found if glide.surprise >= least_surprise]
+    sounds = _sounds("pulse", view, [box for box, _ in real])
+    return _with_neighbours(list(map(_with_glide, sounds, [glide for _, glide in real])))
 
 
-def units(tile: Tile, view: View) -> Iterator[Sound]:
+def units(tile: Tile, view: View) -> list[Sound]:
     """The summits above 100 Hz. Each takes its overtones with it."""
-    taken = np.zeros(view.level.shape, bool)
+    boxes, taken = [], np.zeros(view.level.shape, bool)
     at, pitch = _summits(
         tile, view, _UNITS_HZ, np.full(len(view.seen.hz), _UNIT_CHANCE), frames=4, bins=6
     )
     for frame, row in zip(at.tolist(), pitch.tolist(), strict=True):
         if box := _claim(view, taken, frame, row):
             taken[box.frames] = True
-            yield _sound("unit", view, box)
+            boxes.append(box)
+    return _sounds("unit", view, boxes)
 
 
-def ridge(view: View, shape: Shape, call: Call) -> Sound:
-    """A tone or a long sweep, which longer windows have followed."""
-    seen = view.seen
-    first, stop = seen.times_s.searchsorted([call.start_s, call.end_s]).tolist()
-    low, high = seen.hz.searchsorted([call.low_hz - 2, call.high_hz + 2]).tolist()
-    low = min(low, len(seen.hz) - 1)
-    row = min(int(seen.hz.searchsorted(call.pitch_hz - 1)), len(seen.hz) - 1)
-    features = measure(view, Box(slice(first, stop + 1), slice(low, high + 1), row))._replace(
-        pitch_hz=call.pitch_hz,
-        heard_s=seen.sound[np.abs(seen.times_s - call.start_s) < _AROUND_S].sum() * seen.hop_s,
-        low_hz=call.low_hz,
-        width_hz=call.high_hz - call.low_hz,
-        clarity_db=10 * math.log10(call.margin),
-    )
-    return Sound(shape, call.start_s, call.end_s, call.low_hz, call.high_hz, features)
+def ridges(view: View, shape: Shape, calls: Sequence[Call]) -> list[Sound]:
+    """Tones or long sweeps, which longer windows have followed."""
+    seen, boxes, sounds = view.seen, [], []
+    for call in calls:
+        first, stop = seen.times_s.searchsorted([call.start_s, call.end_s]).tolist()
+        low, high = seen.hz.searchsorted([call.low_hz - 2, call.high_hz + 2]).tolist()
+        low = min(low, len(seen.hz) - 1)
+        row = min(int(seen.hz.searchsorted(call.pitch_hz - 1)), len(seen.hz) - 1)
+        boxes.append(Box(slice(first, stop + 1), slice(low, high + 1), row))
+    for call, features in zip(calls, measure(view, boxes), strict=True):
+        around = slice(*seen.times_s.searchsorted(call.start_s + np.array([-1, 1]) * _AROUND_S))
+        features = features._replace(
+            pitch_hz=call.pitch_hz,
+            heard_s=np.count_nonzero(seen.sound[around]) * seen.hop_s,
+            low_hz=call.low_hz,
+            width_hz=call.high_hz - call.low_hz,
+            clarity_db=10 * math.log10(call.margin),
+        )
+        sounds.append(Sound(shape, call.start_s, call.end_s, call.low_hz, call.high_hz, features))
+    return sounds
 
 
 def _with_neighbours(sounds: list[Sound]) -> list[Sound]:
@@ -126,7 +132,9 @@ def _summits(
     low, high = seen.hz.searchsorted(band_hz).tolist()
     if high <= low:
         return np.empty(0, int), np.empty(0, int)
-    bars = (gammainccinv(cells, chances[low:high]) / cells - 1).astype(np.float32)
+    bars = np.array(
+        [passed_by_noise(cells, chance) - 1 for chance in chances[low:high].tolist()], "f4"
+    )
     at, pitch = summits(view.level[:, low:high], bars, frames, bins)
     first_s, last_s = tile.core_s[0] - _LONGEST_S, tile.core_s[1] + _LONGEST_S
     kept = seen.sound[at] & (seen.times_s[at] > first_s) & (seen.times_s[at] < last_s)
@@ -159,10 +167,19 @@ def _claim(view: View, taken: np.ndarray, frame: int, row: int) -> Box | None:
     return box
 
 
-def _sound(shape: Shape, view: View, box: Box) -> Sound:
-    times_s, hz, half_s = view.seen.times_s[box.frames], view.seen.hz[box.bins], view.seen.hop_s / 2
-    span_s = float(times_s[0]) - half_s, float(times_s[-1]) + half_s
-    return Sound(shape, *span_s, float(hz[0]) - 1, float(hz[-1]) + 1, measure(view, box))
+def _sounds(shape: Shape, view: View, boxes: Sequence[Box]) -> list[Sound]:
+    times_s, hz, half_s = view.seen.times_s, view.seen.hz.tolist(), view.seen.hop_s / 2
+    return [
+        Sound(
+            shape,
+            times_s.item(frames.start) - half_s,
+            times_s.item(frames.stop - 1) + half_s,
+            hz[bins.start] - 1,
+            hz[bins.stop - 1] + 1,
+            features,
+        )
+        for (frames, bins, _), features in zip(boxes, measure(view, boxes), strict=True)
+    ]
 
 
 def _with_glide(sound: Sound, glide: Glide) -> Sound:

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import gammaincinv
 
 from ....signal import hann, power_of, rfft, running_mean
-from ...frame import HIGHEST_HZ, WIDE_HZ, Tile, Whitened, whitened
+from ...frame import HIGHEST_HZ, WIDE_HZ, Tile, Whitened, passed_by_noise, whitened
 
 _LOW_FROM_HZ, _LOW_WINDOW_S = 6.0, 0.5
 _UPPER_FROM_HZ, _UPPER_WINDOW_S = 64.0, 0.125
@@ -68,7 +67,7 @@ def _against_background(seen: Whitened) -> View:
     starts = np.unique(np.append(np.arange(0, len(heard) - size, size // 2), len(heard) - size))
     blocks = np.sort(sliding_window_view(seen.power[heard], size, axis=0)[starts])
     quiet = blocks[..., int(_QUIET_SHARE * size)]
-    quiet *= seen.channels / gammaincinv(seen.channels, _QUIET_SHARE)
+    quiet /= passed_by_noise(seen.channels, 1 - _QUIET_SHARE)
     quiet = np.maximum(running_mean(quiet.T, 3).T, _SILENCE * seen.power.max() + 1e-6)
     knots = np.ascontiguousarray(np.clip(np.ones_like(quiet), quiet / _TRUST, quiet * _TRUST))
     place = np.interp(np.arange(len(seen.power)), heard[starts + size // 2], np.arange(len(starts)))

@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from ....catalogue import Event
-from ...frame import P, Tile, excerpt, measured, near_core
+from ...frame import P, Tile, excerpt, measured_all, near_core
 from . import rows
 from .call_types import CallType, read_call_types
 from .features import Features, Shape
@@ -17,7 +17,7 @@ from .fin_rhythm import swells
 from .naming import Name, could_be_named, count_near, names
 from .settings import BlueWhales, Calls, FinWhales
 from .songs import LEAST_CALLS
-from .sounds import Sound, pulses, ridge, units
+from .sounds import Sound, pulses, ridges, units
 from .views import low_view, upper_view
 
 _LEAST_SURPRISE = 11.0  # noise passes it about once in ten minutes
@@ -77,7 +77,8 @@ class Whales:
             sounds = [
                 s for s, fits in zip(sounds, wanted, strict=True) if fits or self._clear(s.features)
             ]
-        return [_finding(tile, sound) for sound in sounds] + list(self._far_song(tile, sounds))
+        beats = measured_all(tile, list(self._far_song(tile, sounds)))
+        return [*_findings(tile, sounds), *map(Finding, beats)]
 
     def finish(self, findings: Sequence[Finding]) -> list[Event]:
         sounds = sorted((one for one in findings if one.features), key=lambda one: one.event.middle)
@@ -102,18 +103,17 @@ class Whales:
         if low := low_view(tile):
             found += pulses(tile, low, min(_LEAST_SURPRISE, self.fin.song_threshold))
             least_hz = self.least_rates_hz()
-            ridges = []
+            long: list[Sound] = []
             if tile.record.rate_hz >= least_hz["blue whale tones"]:
-                ridges += [ridge(low, "tone", call) for call in self.blue.tonal.calls(tile)]
+                long += ridges(low, "tone", self.blue.tonal.calls(tile))
             if tile.record.rate_hz >= least_hz["blue whale D calls"]:
-                sweeps = self.blue.d_call.calls(low.seen)
-                ridges += [ridge(low, "sweep", call) for call in sweeps]
-            yield from (one for one in ridges if near_core(tile, (one.start_s + one.end_s) / 2))
+                long += ridges(low, "sweep", self.blue.d_call.calls(low.seen))
+            yield from (one for one in long if near_core(tile, (one.start_s + one.end_s) / 2))
         if upper := upper_view(tile):
             found += units(tile, upper)
         yield from (one for one in found if near_core(tile, (one.start_s + one.end_s) / 2, 0.5))
 
-    def _far_song(self, tile: Tile, sounds: Sequence[Sound]) -> Iterator[Finding]:
+    def _far_song(self, tile: Tile, sounds: Sequence[Sound]) -> Iterator[Event]:
         if tile.record.rate_hz < self.least_rates_hz()["fin whale 20 Hz calls"]:
             return
         threshold = self.fin.rhythm_threshold
@@ -129,7 +129,7 @@ class Whales:
             reach_s = _OWN_BEATS * swell.interval_s
             if count_near(sharp_s, np.array(swell.time_s), reach_s) >= LEAST_CALLS:
                 continue
-            event = Event(
+            yield Event(
                 start=tile.start + swell.time_s - _SMEAR_S / 2,
                 end=tile.start + swell.time_s + _SMEAR_S / 2,
                 label="fin_whale",
@@ -139,7 +139,6 @@ class Whales:
                 high_hz=swell.high_hz,
                 detector="fin_rhythm",
             )
-            yield Finding(measured(tile, event))
 
     def _clear(self, features: Features) -> bool:
         return features.snr_db >= self.calls.unknown_db
@@ -174,20 +173,23 @@ class Whales:
         return features.snr_db - self.calls.other_db
 
 
-def _finding(tile: Tile, sound: Sound) -> Finding:
-    event = Event(
+def _findings(tile: Tile, sounds: Sequence[Sound]) -> Iterator[Finding]:
+    # A unit lies above the band in which bearings and levels are measured.
+    low = iter(measured_all(tile, [_event(tile, one) for one in sounds if one.shape != "unit"]))
+    for sound in sounds:
+        event = _event(tile, sound) if sound.shape == "unit" else next(low)
+        features = sound.features._replace(in_water=_in_water(tile, sound, event))
+        yield Finding(event, sound.shape, features)
+
+
+def _event(tile: Tile, sound: Sound) -> Event:
+    return Event(
         start=tile.start + sound.start_s,
         end=tile.start + sound.end_s,
         label="unknown",
         low_hz=round(sound.low_hz, 1),
         high_hz=round(min(sound.high_hz, tile.record.rate_hz / 2), 1),
-    )
-    if sound.shape == "unit":  # above the band in which bearings and levels are measured
-        event = replace(event, snr_db=sound.features.snr_db)
-    else:
-        event = measured(tile, event)
-    return Finding(
-        event, sound.shape, sound.features._replace(in_water=_in_water(tile, sound, event))
+        snr_db=sound.features.snr_db if sound.shape == "unit" else None,
     )
 
 
