@@ -7,11 +7,10 @@ import signal
 import sys
 import threading
 from collections.abc import Sequence
-from importlib.metadata import version
 
 from cyclopts import App, CycloptsError, Group, Parameter
 
-from ..analysis.base import AmbiseisError
+from ..analysis.base import VERSION, AmbiseisError
 from ..analysis.signal import keep_freed_memory
 from . import terminal
 from .options import BARE_VALUES
@@ -58,7 +57,7 @@ COMMANDS = {
 app = App(
     name="ambiseis",
     help="Hear the Earth and the ocean in three dimensions.",
-    version=lambda: version("ambiseis"),
+    version=VERSION,
     default_parameter=Parameter(negative=()),
     suppress_keyboard_interrupt=False,
     result_action="return_value",

@@ -1,17 +1,17 @@
 """Results go to standard output; warnings and progress bars to standard error."""
 
+import functools
 import json
 import logging
 import sys
 from collections.abc import Generator, Iterable, Sequence
 from contextlib import contextmanager
-
-from rich.console import Console
-from rich.text import Text
+from typing import TYPE_CHECKING
 
 from ..analysis.base import notices
 
-_stderr = Console(stderr=True, soft_wrap=True, highlight=False)
+if TYPE_CHECKING:
+    from rich.console import Console
 
 
 def report(result: object, text: str, *, as_json: bool) -> None:
@@ -32,7 +32,28 @@ def table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]
 
 
 def fail(message: str) -> None:
-    _stderr.print(Text.assemble(("error: ", "bold red"), message))
+    _say("error: ", "bold red", message)
+
+
+def _say(word: str, style: str, message: str) -> None:
+    if console := _console():
+        from rich.text import Text
+
+        console.print(Text.assemble((word, style), message))
+    else:
+        print(word + message, file=sys.stderr)
+
+
+def _console() -> "Console | None":
+    """A log or a pipe gets plain lines and no bars, and is spared the import."""
+    return _terminal() if sys.stderr and sys.stderr.isatty() else None
+
+
+@functools.cache
+def _terminal() -> "Console":
+    from rich.console import Console
+
+    return Console(stderr=True, soft_wrap=True, highlight=False)
 
 
 @contextmanager
@@ -57,14 +78,16 @@ class _Warnings(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if (text := record.getMessage()) not in self._said:
             self._said.add(text)
-            _stderr.print(Text.assemble(("warning: ", "yellow"), text))
+            _say("warning: ", "yellow", text)
 
 
 @contextmanager
 def _progress_bar(title: str, total: float) -> Generator[notices.Advance]:
+    if not (console := _console()):
+        yield lambda _: None
+        return
     from rich.progress import Progress
 
-    hidden = not _stderr.is_terminal
-    with Progress(console=_stderr, transient=True, disable=hidden, redirect_stdout=False) as bars:
+    with Progress(console=console, transient=True, redirect_stdout=False) as bars:
         bar = bars.add_task(title, total=total)
         yield lambda amount: bars.advance(bar, amount)

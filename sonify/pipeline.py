@@ -4,11 +4,10 @@ import os
 from collections.abc import Iterable
 from dataclasses import asdict, fields
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Unpack
 
-from ..analysis.base import collecting, require, staging
+from ..analysis.base import VERSION, collecting, require, staging
 from ..analysis.catalogue import Catalogue, Quakes
 from ..analysis.records import Inputs, Record, as_record, spans
 from .auto import sounds_among
@@ -161,7 +160,7 @@ def _sidecar(
 ) -> dict[str, Any]:
     """What is known before any sound is made."""
     return {
-        "software": f"ambiseis {version('ambiseis')}",
+        "software": f"ambiseis {VERSION}",
         **source.describe(plan, time_map),
         "settings": asdict(plan.settings),
         "duration_s": time_map.duration_s,

@@ -37,6 +37,7 @@ from .notices import (
     warn as warn,
 )
 from .outputs import check_outputs as check_outputs, safe_names as safe_names, staging as staging
+from .release import VERSION as VERSION
 from .settings import (
     build as build,
     find_named as find_named,

@@ -9,7 +9,6 @@ import functools
 from collections.abc import Callable, Generator
 from contextlib import contextmanager
 from importlib import import_module
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +29,7 @@ class _NotKept(Exception):
 @contextmanager
 def remembering_scans(scan: Scanner) -> Generator[Scanner]:
     """`scan`, answering from the cache where it can."""
+    from importlib.metadata import version  # slow to import, and a few files are not cached
 
     def cached(path: Path) -> Scan:
         made: list[Scan] = []

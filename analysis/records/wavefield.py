@@ -11,6 +11,7 @@ from ..signal import (
     Band,
     Fir,
     Source,
+    Unbroken,
     bridge,
     bridge_margin,
     cut,
@@ -78,11 +79,17 @@ class Wavefield:
         self._needs = self._channels_needed()
         self._offsets = None if band.low_hz else self._means()
         self._fir = self._design(band, shape, reach_s, response_band_hz)
+        self._unbroken = self._fir and Unbroken(self._source, self._fir, self._mix, self._offsets)
 
     def read(self, first: int, count: int) -> np.ndarray:
         return self.block(first, count).data
 
     def block(self, first: int, count: int) -> Block:
+        if (
+            self._unbroken
+            and (whole := self._unbroken.read(first, count, 2 * self._fade)) is not None
+        ):
+            return Block(whole, None)
         reach = self._fir.reach if self._fir else 0
         pad = max(reach, 2 * self._fade)
         data = self._source.read(first - pad, count + 2 * pad)
@@ -109,7 +116,7 @@ class Wavefield:
 
     @property
     def block_size(self) -> int:
-        return self._fir.block_size if self._fir else _UNFILTERED_BLOCK
+        return self._unbroken.block_size if self._unbroken else _UNFILTERED_BLOCK
 
     def blocks(self, first: int, stop: int, size: int | None = None) -> Iterator[np.ndarray]:
         """Consecutive blocks from sample `first` up to `stop`, computed ahead on threads."""

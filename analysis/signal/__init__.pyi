@@ -2,13 +2,7 @@ from . import angles as angles
 from .allocator import keep_freed_memory as keep_freed_memory
 from .angles import compass as compass, difference as difference
 from .decimate import PASSBAND as PASSBAND, decimated as decimated
-from .fir import (
-    LONGEST_REACH as LONGEST_REACH,
-    Band as Band,
-    Fir as Fir,
-    mix_rows as mix_rows,
-    power_of as power_of,
-)
+from .fir import LONGEST_REACH as LONGEST_REACH, Band as Band, Fir as Fir, power_of as power_of
 from .gaps import (
     bridge as bridge,
     bridge_margin as bridge_margin,
@@ -24,6 +18,7 @@ from .means import (
     running_rank as running_rank,
     trailing_mean as trailing_mean,
 )
+from .overlap import mix_rows as mix_rows
 from .processes import forked as forked
 from .ragged import Ragged as Ragged
 from .source import (
@@ -51,3 +46,4 @@ from .transforms import (
     irfft as irfft,
     rfft as rfft,
 )
+from .unbroken import Unbroken as Unbroken

@@ -4,13 +4,15 @@ import functools
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from .gaps import bridge, bridge_margin, has_gaps
+from .overlap import Gain, Overlap
 from .source import Source, cut
 from .tapers import gaussian_edge
-from .transforms import amplitudes, fast_above, irfft, is_fast
+from .transforms import is_fast
 
 PASSBAND = 0.91
 """The share of the lower Nyquist frequency that resampling leaves untouched."""
@@ -22,7 +24,7 @@ _REACH = 128  # output samples
 _FADE = 8
 _PAD = bridge_margin(_REACH, _FADE)
 _EDGE_SIGMAS = 4.7  # 118 dB
-_READ_SAMPLES = 1 << 15  # four rows then fit the processor's cache
+_READ_SAMPLES = 1 << 17
 _AUDIO_HZ = 16_000
 _AUDIO_READ_SAMPLES = 1 << 18
 _PHASE_TAPS, _KAISER_BETA = 16, 12.0  # 117 dB
@@ -46,6 +48,23 @@ def decimated(source: Source, keep_hz: float) -> Source:
     return source
 
 
+class Step(NamedTuple):
+    """A change of rate, for a caller that does it together with a filter of its own."""
+
+    source: Source
+    up: int
+    down: int
+    reach: int
+    gain: Gain
+
+
+def last_step(source: Source) -> Step:
+    """The one that made `source`, or else one that changes nothing."""
+    if isinstance(source, _Decimated) and source.thinning == 1:
+        return Step(source.source, source.up, source.down, _REACH, _low_pass)
+    return Step(source, 1, 1, 0, lambda size: np.array(size, np.float32))
+
+
 @dataclass(frozen=True)
 class _Decimated:
     """It cuts the spectrum short, which on four rows at once takes half the time of soxr."""
@@ -59,14 +78,14 @@ class _Decimated:
         return self.source.rate_hz * self.up / self.down
 
     @property
-    def _thinning(self) -> int:
+    def thinning(self) -> int:
         """At audio rates a short filter does most of the lowering, for less than a transform."""
         if self.source.rate_hz < _AUDIO_HZ or self.up > 1:
             return 1
         return next((n for n in range(self.down // 2, 2, -1) if not self.down % n), 1)
 
     def read(self, first: int, count: int) -> np.ndarray:
-        samples = _AUDIO_READ_SAMPLES if self._thinning > 1 else _READ_SAMPLES
+        samples = _AUDIO_READ_SAMPLES if self.thinning > 1 else _READ_SAMPLES
         longest = max(samples * self.up // self.down, 8 * _PAD) - 2 * _PAD
         size = math.ceil(count / math.ceil(count / longest)) if count else 1
         result = np.empty((len(self.source.read(0, 0)), count))
@@ -77,7 +96,8 @@ class _Decimated:
     def _read_into(self, result: np.ndarray, first: int) -> None:
         count = result.shape[1]
         # The window begins and ends where the two grids meet.
-        low, high = (first - _PAD) // self.up, -(-(first + count + _PAD) // self.up)
+        inner, pad = (first // self.up, -(-(first + count) // self.up)), -(-_PAD // self.up)
+        low, high = inner[0] - pad, inner[1] + pad
         data = self.source.read(low * self.down, (high - low) * self.down)
         skip = first - low * self.up
         missing = None
@@ -88,16 +108,16 @@ class _Decimated:
                 return
             for row in data:
                 bridge(row, _FADE * self.down // self.up)
-        periods = fast_above(high - low)
+        step = self.thinning
+        # The margins that only bridging needed are left out.
+        overlap = Overlap.of(inner[1] - inner[0], _REACH + _FADE, self.up, self.down // step)
+        data = data[:, (inner[0] - overlap.margin - low) * self.down :][:, : overlap.needed * step]
         levels = data[:, ::64].mean(axis=1, keepdims=True)  # single precision is for the signal
-        centred = np.empty((len(data), periods * self.down), np.float32)
+        centred = np.empty((len(data), overlap.length * step), np.float32)
         centred[:, data.shape[1] :] = 0
         np.subtract(data, levels, out=centred[:, : data.shape[1]])
-        if (step := self._thinning) > 1:
-            centred = _thinned(centred, step)
-        gain = _low_pass(periods * self.up)
-        lowered = irfft(amplitudes(centred)[:, : len(gain)] * gain, periods * self.up)
-        np.add(lowered[:, skip : skip + count], levels, out=result)
+        lowered = overlap.apply(_thinned(centred, step) if step > 1 else centred, _low_pass)
+        np.add(lowered[:, first % self.up :][:, :count], levels, out=result)
         if missing is not None:
             result[missing] = np.nan
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .overlap import Overlap
 from .tapers import gaussian_edge, ramp
-from .transforms import amplitudes, fast_above, irfft
+from .transforms import amplitudes, fast_above, irfft, padded
 
 LONGEST_REACH = 1 << 19
 _SETTLING = 0.66  # a Gaussian edge of width σ has died away after this many 1/σ
@@ -52,7 +53,8 @@ class Fir:
     def __init__(self, taps: np.ndarray) -> None:
         self.taps = np.atleast_2d(taps)
         self.reach = self.taps.shape[-1] // 2
-        self._spectrum = functools.lru_cache(maxsize=3)(self._transform)
+        self.gain = functools.lru_cache(maxsize=3)(self._gain)
+        """As `Overlap` takes it, for samples of a given precision."""
 
     @classmethod
     def design(
@@ -86,28 +88,13 @@ class Fir:
 
         `mix` combines the filtered rows; its imaginary part advances phase by 90°.
         """
-        count = data.shape[-1]
-        size = fast_above(count)
-        spectrum = amplitudes(data, size)
-        spectrum *= self._spectrum(size, spectrum.dtype)
-        if mix is not None:
-            spectrum = mix_rows(mix, spectrum)
-        return irfft(spectrum, size)[..., 2 * self.reach : count]
+        overlap = Overlap.of(data.shape[-1] - 2 * self.reach, self.reach)
+        rows = padded(data, overlap.length)
+        return overlap.apply(rows, lambda size: self.gain(size, data.dtype), mix)
 
-    def _transform(self, size: int, dtype: np.dtype) -> np.ndarray:
-        return (amplitudes(self.taps, size) * size**2).astype(dtype)
-
-
-def mix_rows(matrix: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """`matrix @ rows` for a small sparse matrix, without waking the threads of BLAS."""
-    mixed = np.zeros((len(matrix), *rows.shape[1:]), rows.dtype)
-    for target, weights in zip(mixed, matrix.tolist(), strict=True):
-        for number, source in enumerate(np.flatnonzero(weights)):
-            if number:
-                target += rows[source] * weights[source]
-            else:
-                np.multiply(rows[source], weights[source], out=target)
-    return mixed
+    def _gain(self, size: int, precision: np.dtype) -> np.ndarray:
+        centred = np.roll(padded(self.taps, size), -self.reach, axis=-1)
+        return (amplitudes(centred) * size**2).astype(np.promote_types(precision, np.complex64))
 
 
 def power_of(values: np.ndarray) -> np.ndarray:

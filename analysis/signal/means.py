@@ -1,5 +1,7 @@
 """Running means and ranks. They differ in where the window lies and in what they do at the ends."""
 
+import functools
+
 import numpy as np
 
 
@@ -26,11 +28,14 @@ def centred_mean(values: np.ndarray, count: int) -> np.ndarray:
 
 def running_mean(values: np.ndarray, count: int) -> np.ndarray:
     """Over an odd `count` along the first axis, centred."""
-    padded = np.pad(values, [(count // 2, count // 2)] + [(0, 0)] * (values.ndim - 1), "edge")
-    total = padded[: len(values)].copy()
-    for shift in range(1, count):
-        total += padded[shift : shift + len(values)]
-    return total / count
+    total = np.array(values, np.result_type(values, np.float32))
+    for shift in range(1, count // 2 + 1):
+        total[shift:] += values[:-shift]
+        total[:shift] += values[:1]
+        total[:-shift] += values[shift:]
+        total[-shift:] += values[-1:]
+    total /= count
+    return total
 
 
 def running_rank(values: np.ndarray, count: int, rank: int, step: int = 1) -> np.ndarray:
@@ -38,6 +43,11 @@ def running_rank(values: np.ndarray, count: int, rank: int, step: int = 1) -> np
 
     The ends are repeated. Sorting short rows is several times as fast as SciPy's rank filter.
     """
-    size = values.shape[-1]
-    around = np.arange(0, size, step)[:, None] + np.arange(count) - count // 2
-    return np.sort(values.take(around, axis=-1, mode="clip"))[..., rank]
+    windows = values.take(_around(values.shape[-1], count, step), axis=-1, mode="clip")
+    windows.sort()
+    return windows[..., rank]
+
+
+@functools.lru_cache(maxsize=16)
+def _around(size: int, count: int, step: int) -> np.ndarray:
+    return np.arange(0, size, step)[:, None] + np.arange(count) - count // 2

@@ -16,7 +16,7 @@ _REAL_PRIMES, _COMPLEX_PRIMES = (2, 3, 5), (2, 3, 5, 7, 11)
 
 def amplitudes(data: np.ndarray, size: int | None = None) -> np.ndarray:
     """The real transform divided by its length."""
-    return _as_precise(np.fft.rfft(_padded(data, size), size, norm="forward"), data)
+    return _as_precise(np.fft.rfft(padded(data, size), size, norm="forward"), data)
 
 
 def rfft(data: np.ndarray, size: int | None = None) -> np.ndarray:
@@ -27,7 +27,7 @@ def rfft(data: np.ndarray, size: int | None = None) -> np.ndarray:
 
 def irfft(spectrum: np.ndarray, size: int | None = None) -> np.ndarray:
     """The inverse of `rfft`, so that of `amplitudes` is `size` times too small."""
-    rows = np.fft.irfft(_padded(spectrum, size and size // 2 + 1), size)
+    rows = np.fft.irfft(padded(spectrum, size and size // 2 + 1), size)
     return rows.astype(np.result_type(spectrum.real, np.float32), copy=False)
 
 
@@ -38,15 +38,15 @@ def fft(data: np.ndarray, norm: Literal["forward", "ortho"]) -> np.ndarray:
 def ifft(
     spectrum: np.ndarray, size: int | None = None, norm: Literal["backward", "ortho"] = "backward"
 ) -> np.ndarray:
-    return _as_precise(np.fft.ifft(_padded(spectrum, size), size, norm=norm), spectrum)
+    return _as_precise(np.fft.ifft(padded(spectrum, size), size, norm=norm), spectrum)
 
 
-def _padded(data: np.ndarray, size: int | None) -> np.ndarray:
+def padded(data: np.ndarray, size: int | None) -> np.ndarray:
     if not size or size <= data.shape[-1]:
         return data
-    padded = np.zeros((*data.shape[:-1], size), data.dtype)
-    padded[..., : data.shape[-1]] = data
-    return padded
+    longer = np.zeros((*data.shape[:-1], size), data.dtype)
+    longer[..., : data.shape[-1]] = data
+    return longer
 
 
 def _as_precise(spectrum: np.ndarray, data: np.ndarray) -> np.ndarray:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy import fft
 
 from ..records import DERIVATIVES, Sensor, Sensors
 
@@ -59,7 +58,7 @@ def estimator(
     sensors: Sensors, known: dict[str, bool], rate_hz: float, segment: int
 ) -> Callable[[np.ndarray, tuple[str, ...]], Spectra | None]:
     """Welch's method for windows of shape (roles, time). Segments with a gap are passed over."""
-    lines = fft.rfftfreq(segment, 1 / rate_hz)[1:]
+    lines = np.fft.rfftfreq(segment, 1 / rate_hz)[1:]
     hz = band_centres(rate_hz, segment)
     low = np.searchsorted(lines, hz * 2 ** (-BAND_OCTAVES / 2))
     high = np.searchsorted(lines, np.minimum(hz * 2 ** (BAND_OCTAVES / 2), HIGHEST_SHARE * rate_hz))
@@ -84,7 +83,7 @@ def estimator(
             rest = trend @ line
             np.subtract(part, rest, out=rest)
             rest *= taper
-            spectrum = np.asarray(fft.rfft(rest, overwrite_x=True))[:, 1 : len(lines) + 1]
+            spectrum = np.fft.rfft(rest)[:, 1 : len(lines) + 1]
             power += np.square(spectrum.view(float))
             spectrum *= factor
             conjugate = spectrum.conj().T

@@ -3,12 +3,12 @@
 import json
 import shutil
 from collections.abc import Iterable, Mapping, Sequence
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...analysis import measure_levels, presence, write_levels, write_presence
 from ...analysis.base import (
+    VERSION,
     AmbiseisError,
     check_outputs,
     listing,
@@ -91,7 +91,7 @@ def _fill(
         plot_levels(one, folder / f"levels_{stems[one.station]}.png")
     runs = {one.record.station: one.findings for one in recordings if one.findings}
     settings = {
-        "version": version("ambiseis"),
+        "version": VERSION,
         "stations": {
             record.station: {
                 "rate_hz": record.rate_hz,

@@ -2,10 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from importlib.metadata import version
 from typing import Any
 
-from ...analysis.base import iso, spell_duration
+from ...analysis.base import VERSION, iso, spell_duration
 from ...analysis.catalogue import Catalogue, Estimate, LabelReview
 from ...analysis.records import Record
 from ...analysis.rhythm import Presence
@@ -61,7 +60,7 @@ def _plain(label: str) -> str:
 
 
 def _recording(found: Presence, records: Sequence[Record]) -> Iterator[str]:
-    yield f"The data were processed with ambiseis {version('ambiseis')}."
+    yield f"The data were processed with ambiseis {VERSION}."
     for one in found.stations:
         name, time = one.station or "the station", one.coverage
         if records:
@@ -95,7 +94,7 @@ def _detection(events: Catalogue, runs: _Runs) -> Iterator[str]:
     changes = sorted({text for one in known for text in _changes(one["settings"], one["defaults"])})
     but = f", but for {_and(changes)}" if changes else ""
     yield f"Settings were the defaults{but}; settings.json lists them all."
-    if versions := sorted({one["version"] for one in known} - {version("ambiseis")}):
+    if versions := sorted({one["version"] for one in known} - {VERSION}):
         yield f"Detection used version {_and(versions)}."
     if any(one["classifier"] for one in known):
         yield "A classifier, trained with `ambiseis learn`, was applied to the detections."

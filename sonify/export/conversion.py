@@ -2,13 +2,12 @@
 
 import os
 from dataclasses import asdict, replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
 
-from ...analysis.base import collecting, require, staging, warn
+from ...analysis.base import VERSION, collecting, require, staging, warn
 from ..formats import headroom, scaled_down
 from ..rendering import Rendering, sidecar_path
 from ..sound import Sound, convention, counted
@@ -110,7 +109,7 @@ def _carried_over(source: Rendering, order: int) -> dict[str, Any]:
         "frequency_map": asdict(source.frequency_map),
         **sidecar,
         "ambisonics": field | convention(order),
-        "software": f"ambiseis {version('ambiseis')}",
+        "software": f"ambiseis {VERSION}",
         "converted_from": [*sidecar.get("converted_from", []), str(source.path)],
         "notes": [*sidecar.get("notes", []), *notes],
     }

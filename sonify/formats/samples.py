@@ -25,12 +25,14 @@ def packed(block: np.ndarray, first: int, spec: FileSpec) -> np.ndarray:
     words = quantized(block, first, spec)
     if spec.bits == "16":
         return np.ascontiguousarray(words.T, "<i2")
-    # Long strided copies of two bytes and one are far faster than copies of three.
-    frames = np.empty(words.shape[::-1], [("low", "<u2"), ("high", "u1")])
-    for column, row in zip(frames.T, words, strict=True):
-        column["low"] = row.view("<u2")[::2]
-        column["high"] = row.view("u1")[2::4]
-    return frames.view("u1")
+    # Strided copies of four bytes are far faster than of three. Each channel's spare byte is
+    # overwritten by the next channel, and the last goes as two bytes and one.
+    frames = np.empty((words.shape[1], 3 * len(words)), np.uint8)
+    for at, row in enumerate(words[:-1]):
+        frames[:, 3 * at : 3 * at + 4].view("<i4")[:, 0] = row
+    frames[:, -3:-1].view("<u2")[:, 0] = words[-1].view("<u2")[::2]
+    frames[:, -1] = words[-1].view("u1")[2::4]
+    return frames
 
 
 def _dither(first: int, shape: tuple[int, ...], seed: int) -> np.ndarray:

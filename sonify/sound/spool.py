@@ -69,8 +69,11 @@ class Spool:
         if not pair.size:
             return 1.0
         # A glitch on one sensor must not turn that sensor down for the whole rendering.
-        ceilings = np.percentile(pair, _GLITCH_PERCENTILE, axis=1, keepdims=True)
-        w, xyz = np.minimum(pair, ceilings).sum(axis=1)
+        shares = np.linspace(0, 100, pair.shape[1])  # `np.percentile` is slow to import
+        w, xyz = (
+            np.minimum(row, np.interp(_GLITCH_PERCENTILE, shares, row)).sum()
+            for row in np.sort(pair)
+        )
         return float(np.sqrt(w / xyz))
 
 

@@ -10,7 +10,6 @@ from collections.abc import Generator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
-from importlib.metadata import version
 from importlib.util import find_spec, module_from_spec
 from typing import Any
 
@@ -152,8 +151,10 @@ def _compare(table: Response, response: Any, unit: Unit, whole: Unit, label: str
 
 def _remembered(response: Any, frequency_hz: np.ndarray) -> np.ndarray | None:
     """`_evaluate` through the cache, since ObsPy imports much before it evaluates."""
+    from obspy import __version__
+
     asked = pickle.dumps((response, frequency_hz))  # only to be hashed
-    key = digest(asked, version("obspy"), code_version("records/metadata"))
+    key = digest(asked, __version__, code_version("records/metadata"))
     if kept := recall("responses", key):
         return np.frombuffer(kept, "<c16")
     values = _evaluate(response, frequency_hz)

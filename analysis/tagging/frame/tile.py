@@ -14,6 +14,7 @@ from ...records import RHO_C, Record
 from ...signal import (
     Band,
     Held,
+    amplitudes,
     bridge,
     decimated,
     fast_above,
@@ -66,7 +67,8 @@ class Tiling:
         if record.sensors.need_filtering:
             hz = np.fft.rfftfreq(self.size, 1 / self.rate_hz)
             corrections = record.sensors.corrections(hz, (LOWEST_HZ, self.rate_hz / 2))
-            self.corrections = (corrections * Band(LOWEST_HZ).gain(hz)).astype(np.complex64)
+            gain = Band(LOWEST_HZ).gain(hz) * self.size  # as `amplitudes` divides by it
+            self.corrections = (corrections * gain).astype(np.complex64)
 
     def read(self, first: int) -> tuple[np.ndarray, Series | None]:
         """A tile's samples, and its wide channel. The record is decoded once for both."""
@@ -124,7 +126,7 @@ class Tile:
             self._waveforms[1] = self._centred(data, tiling.mix)
             spectrum = rfft(self._waveforms[1])
         else:
-            spectrum = rfft(self._centred(data, np.eye(len(data))))
+            spectrum = amplitudes(self._centred(data, np.eye(len(data))))
             spectrum = mix_rows(tiling.mix, np.multiply(spectrum, tiling.corrections, out=spectrum))
         self.spectrum = spectrum
         """Bin k is at k / duration_s hertz."""

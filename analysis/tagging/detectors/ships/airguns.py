@@ -218,9 +218,10 @@ def _rise(
 
 def _means_at(power: np.ndarray, at: np.ndarray, count: int) -> np.ndarray:
     """The mean of the `count` samples around each of `at`."""
-    total = np.cumsum(power, dtype=float)
-    last = np.clip(at + count // 2, count, len(power) - 1)
-    return ((total[last] - total[last - count]) / count).astype(np.float32)
+    sums = power[count - 1 :].copy()
+    for back in range(1, count):
+        sums += power[count - 1 - back : -back]
+    return sums.take(np.maximum(at + count // 2 - count + 1, 1), mode="clip") / count
 
 
 def _interval_s(shot: Event) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ....signal import hann, power_of, rfft, running_rank
+from ....signal import amplitudes, hann, power_of, running_rank
 from ...frame import GAP_FADE_S, HIGHEST_HZ, TILE_S, Bearing, Excerpt, P, Tile, bearings_of
 
 BLOCK_S = 120
@@ -52,7 +52,7 @@ def pick(tile: Tile, least_db: float) -> Picks:
     top = int(min(0.46 * rate_hz, HIGHEST_HZ) / step_hz)
     taper = hann(size).astype(np.float32)
     # Scaled so that a tone's squared peak is its mean square.
-    taper *= math.sqrt(2) / taper.sum()
+    taper *= math.sqrt(2) / taper.mean()
     windows = sliding_window_view(data, size, axis=1)
     offsets = np.round(starts_s * rate_hz).astype(int).reshape(sound.shape)
     lines, minutes = [np.empty(0, LINE)], {}
@@ -60,7 +60,7 @@ def pick(tile: Tile, least_db: float) -> Picks:
         at = offsets[block, sound[block]]
         frames = windows[:, at]
         frames *= taper
-        spectra = rfft(frames)[:, :, :top]
+        spectra = amplitudes(frames)[:, :, :top]
         power = power_of(spectra)
         found = np.concatenate(
             [
