@@ -1,16 +1,14 @@
 """From records that their user knows nothing about to a piece, its catalogue and its film."""
 
-import logging
 import os
-from collections.abc import Generator, Iterable, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
 from typing import Any, Unpack
 
 from ..analysis import AmbiseisError, Catalogue, Record, read_catalogue, write_catalogue
-from ..analysis.base import build, check_outputs, listing, notices, require, staging, warn
+from ..analysis.base import build, check_outputs, listing, quietly, require, staging, warn
 from ..analysis.records import (
     Inputs,
     RecordOptions,
@@ -116,7 +114,8 @@ def hear(
     record, folder = opened(records, stations, options), Path(output)
     check_piece(record, folder, film=film, force=force)
     record = record.checked() if isinstance(record, Ensemble) else checked(record)
-    with staging(folder) as stage, _unasked():
+    # No label was asked for, so nobody need hear of those that the rate rules out.
+    with staging(folder) as stage, quietly(about="rate"):
         # The sound is made from the file, so that the command which repeats it does so exactly.
         found = record.find_events() if isinstance(record, Ensemble) else find_events(record)
         write_catalogue(found, stage / EVENTS)
@@ -163,20 +162,6 @@ def with_namesakes(inputs: Sequence[Any]) -> list[Any]:
     files = [Path(item) for item in inputs if isinstance(item, str | os.PathLike)]
     beside = dict.fromkeys(file.with_suffix(".xml") for file in files if file.is_file())
     return [*inputs, *(str(path) for path in beside if path not in files and is_inventory(path))]
-
-
-@contextmanager
-def _unasked() -> Generator[None]:
-    """No label was asked for, so those that the sample rate rules out are not warned of."""
-
-    def matters(notice: logging.LogRecord) -> bool:
-        return "need a higher rate" not in notice.getMessage()
-
-    notices.log.addFilter(matters)
-    try:
-        yield
-    finally:
-        notices.log.removeFilter(matters)
 
 
 def _is_folder(site: object) -> bool:

@@ -15,15 +15,15 @@ Display = Callable[[str, float], AbstractContextManager[Advance]]
 
 log = logging.getLogger("ambiseis")
 _collectors: ContextVar[tuple[list[str], ...]] = ContextVar("collectors", default=())
-_quiet = ContextVar("quiet", default=False)
+_quiet: ContextVar[tuple[str, ...]] = ContextVar("quiet", default=())
 _display: ContextVar[Display | None] = ContextVar("display", default=None)
 
 
-def warn(text: str) -> None:
+def warn(text: str, *, about: str = "") -> None:
     """Tell the user of something assumed, set aside or lost."""
     for collector in _collectors.get():
         collector.append(text)
-    if not _quiet.get():
+    if not {"", about} & set(_quiet.get()):
         log.warning(text)
 
 
@@ -35,9 +35,9 @@ def collecting() -> Generator[list[str]]:
         yield collector
 
 
-def quietly() -> AbstractContextManager[None]:
-    """Keep warnings out of the log, for a caller that presents them itself."""
-    return _setting(_quiet, True)
+def quietly(*, about: str = "") -> AbstractContextManager[None]:
+    """Keep warnings out of the log: all, or those on one subject."""
+    return _setting(_quiet, (*_quiet.get(), about))
 
 
 def showing_progress(display: Display) -> AbstractContextManager[None]:

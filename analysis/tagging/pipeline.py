@@ -263,4 +263,5 @@ def _warn_of_rate(record: Record, detectors: Iterable[Detector]) -> None:
         if least_hz > record.rate_hz
     ]
     if ruled_out:
-        warn(f"At {record.rate_hz:g} Hz, these need a higher rate: {listing(ruled_out, most=20)}.")
+        names = listing(ruled_out, most=20)
+        warn(f"At {record.rate_hz:g} Hz, these need a higher rate: {names}.", about="rate")

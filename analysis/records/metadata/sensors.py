@@ -188,6 +188,7 @@ def _responses(
         units = "the units of the files" if site.motion else "counts"
         caveat = ", and pressure may be out of phase with motion" if moving and "p" in roles else ""
         see = "--inventory" if moving else "--inventory, or --sensitivity-db"
+        raw = [f"channel {label}" if label.isdigit() else label for label in raw]
         warn(f"No response for {listing(raw)}: working in {units}{caveat}. See {see}.")
     listed = {name: found for name, found in responses.items() if name not in calibration}
     if flat := [roles[n].channel.label for n, found in listed.items() if not found.has_phase]:

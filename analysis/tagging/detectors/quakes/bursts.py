@@ -74,7 +74,7 @@ class Colour(NamedTuple):
         rises = spectrum(start_s, min(burst.end_s, start_s + 40)) / np.maximum(before, 1)
         raised = rises > max(_RAISED, _OF_STRONGEST * rises.max())
         low, high = rises[hz < _DULL_LOW_HZ], rises[hz > _DULL_HIGH_HZ]
-        dull = len(low) and high.mean() - 1 < _DULL_SHARE * (low.mean() - 1)
+        dull = len(low) and len(high) and high.mean() - 1 < _DULL_SHARE * (low.mean() - 1)
         return cls(float(raised.mean()), float(np.median(rises)), bool(dull))
 
 
