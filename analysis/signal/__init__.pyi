@@ -1,7 +1,7 @@
 from . import angles as angles
 from .allocator import keep_freed_memory as keep_freed_memory
 from .angles import compass as compass, difference as difference
-from .decimate import PASSBAND as PASSBAND, decimated as decimated
+from .decimate import PASSBAND as PASSBAND, decimated as decimated, oversampled as oversampled
 from .fir import LONGEST_REACH as LONGEST_REACH, Band as Band, Fir as Fir, power_of as power_of
 from .gaps import (
     bridge as bridge,

@@ -1,4 +1,4 @@
-"""Lowering a source's rate by a simple ratio, so that it can still be read anywhere."""
+"""Changing a rate by a simple ratio, so that a source can still be read anywhere."""
 
 import functools
 import math
@@ -12,7 +12,7 @@ from .gaps import bridge, bridge_margin, has_gaps
 from .overlap import Gain, Overlap
 from .source import Source, cut
 from .tapers import gaussian_edge
-from .transforms import is_fast
+from .transforms import is_fast, padded
 
 PASSBAND = 0.91
 """The share of the lower Nyquist frequency that resampling leaves untouched."""
@@ -120,6 +120,14 @@ class _Decimated:
         np.add(lowered[:, first % self.up :][:, :count], levels, out=result)
         if missing is not None:
             result[missing] = np.nan
+
+
+def oversampled(rows: np.ndarray, factor: int, margin: int) -> np.ndarray:
+    """`rows` at `factor` times their rate, less `margin` samples at each end: 128 or more."""
+    count = rows.shape[1] - 2 * margin
+    overlap = Overlap.of(count, _REACH * factor, factor)
+    rows = padded(rows[:, margin - _REACH :][:, : overlap.needed], overlap.length)
+    return overlap.apply(rows, lambda size: _low_pass(size // factor) * factor)
 
 
 def _thinned(rows: np.ndarray, step: int) -> np.ndarray:

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import soxr
 
-from ...analysis.signal import Fir, in_order
+from ...analysis.signal import Fir, in_order, oversampled
 from ..sound import Blocks, with_margins
 
 STEP = 64
@@ -37,13 +36,12 @@ def measure(blocks: Blocks, rate_hz: int, weights: Sequence[float]) -> Envelope:
     def work(padded: np.ndarray) -> np.ndarray:
         count = padded.shape[1] - 2 * reach
         starts = np.arange(0, count, STEP)
-        fine = np.max([np.abs(soxr.resample(row, 1, _OVERSAMPLING)) for row in padded], axis=0)
-        fine = fine[_OVERSAMPLING * reach :][: _OVERSAMPLING * count]
+        fine = np.abs(oversampled(padded, _OVERSAMPLING, reach)).max(axis=0)
         own = np.abs(padded[:, reach:-reach]).max(axis=0)
         peak = np.maximum(
             np.maximum.reduceat(fine, _OVERSAMPLING * starts), np.maximum.reduceat(own, starts)
         )
-        squares = k_filter.apply(padded[counted]) ** 2 * np.array(weights)[counted, None]
+        squares = k_filter.apply(padded[counted]) ** 2 * np.array(weights, "f4")[counted, None]
         sums = (rows.sum(axis=0) for rows in (squares, padded[:, reach:-reach] ** 2))
         return np.array([peak, *(np.add.reduceat(row, starts) / STEP for row in sums)])
 

@@ -7,8 +7,8 @@ from .bearing import (
 )
 from .brevity import long_enough as long_enough
 from .chance import Chance as Chance, passed_by_noise as passed_by_noise, surprise as surprise
+from .cuttings import Excerpt as Excerpt, excerpt as excerpt, excerpts as excerpts
 from .detector import Detector as Detector
-from .excerpts import Excerpt as Excerpt, excerpt as excerpt, excerpts as excerpts
 from .seams import (
     apart_deg as apart_deg,
     near_core as near_core,

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...catalogue import Cell, Event
 from ...signal import Ragged, compass, power_of
-from .excerpts import Excerpt, excerpts, mean_squares
+from .cuttings import Excerpt, excerpts, mean_squares
 from .tile import EAST, NORTH, UP, P, Tile
 
 LEAST_COHERENCE = 0.25
