@@ -34,7 +34,7 @@ STRONG_DB = 20.0
 """Only a subject this strong is worth the squeeze on all the others that fitting it needs."""
 DENOISE_DB = (26.0, 20.0)
 """For faint subjects, and for strong ones."""
-CLICKS_LUFS = -23.0
+CLICKS_LUFS = -21.0
 """Icequakes are clicks, which reach the usual loudness only if crushed into their background."""
 _GROWTH = 0.17  # the power of its natural length by which a long piece grows
 _MOST_SQUEEZE = 3.0  # beyond it a song's pulses run together, and a skim serves better

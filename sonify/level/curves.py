@@ -1,6 +1,6 @@
 """Gains that change through time, in decibels at each point of an envelope."""
 
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
@@ -8,18 +8,10 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 from ...analysis.base import warn
 from .envelope import Envelope, loudness_lufs
 
-
-class Limiter(NamedTuple):
-    attack_s: float
-    release_db_s: float
-    most_db: float
-    """How far past plain scaling it may be driven to reach a loudness."""
-
-
-GENTLE = Limiter(0.01, 200, 12)
-QUICK = Limiter(0.003, 1500, 36)
-"""For clicks. A gentle cut outlasts one manyfold, and takes with it the sound that follows."""
-CLICK_S = 0.04
+ATTACK_S = 0.01
+RELEASE_DB_S = 200
+MOST_LIMITING_DB = 12
+"""How far past plain scaling the limiter may be driven to reach a loudness."""
 WINDOW_RANGE_DB = 80
 KNEE_DB = 23
 """How far a sound may stand above the background before it is compressed."""
@@ -32,16 +24,11 @@ _BACKGROUND_PERCENT = 10
 
 
 def limited(
-    envelope: Envelope,
-    gain_db: np.ndarray | float,
-    ceiling_db: float,
-    *,
-    loop: bool,
-    limiter: Limiter = GENTLE,
+    envelope: Envelope, gain_db: np.ndarray | float, ceiling_db: float, *, loop: bool
 ) -> np.ndarray:
     """`gain_db`, lowered smoothly ahead of each true peak that would pass the ceiling."""
     over = np.maximum(_decibels(envelope.peak**2) + gain_db - ceiling_db, 0)
-    return gain_db - _eased(over, envelope.rate_hz, limiter.attack_s, limiter.release_db_s, loop)
+    return gain_db - _eased(over, envelope.rate_hz, RELEASE_DB_S, loop=loop)
 
 
 def compressed(envelope: Envelope, *, loop: bool) -> np.ndarray:
@@ -53,17 +40,14 @@ def compressed(envelope: Envelope, *, loop: bool) -> np.ndarray:
     background_db = np.percentile(level_db[sounding | ~sounding.any()], _BACKGROUND_PERCENT)
     over = np.maximum(level_db - background_db - KNEE_DB, 0)
     ratio = max(np.percentile(over, 99) / HEADROOM_DB, LEAST_RATIO)
-    cut_db = over * (1 - 1 / ratio)
-    return -_eased(cut_db, envelope.rate_hz, GENTLE.attack_s, _COMPRESSOR_RELEASE_DB_S, loop)
+    return -_eased(over * (1 - 1 / ratio), envelope.rate_hz, _COMPRESSOR_RELEASE_DB_S, loop=loop)
 
 
-def _eased(
-    cut_db: np.ndarray, rate_hz: float, attack_s: float, release_db_s: float, loop: bool
-) -> np.ndarray:
+def _eased(cut_db: np.ndarray, rate_hz: float, release_db_s: float, *, loop: bool) -> np.ndarray:
     """At least `cut_db`, begun smoothly ahead of time and let go no faster than this."""
     margin = round(2 * rate_hz)
     cut_db = np.pad(cut_db, margin, "wrap" if loop else "edge")
-    half = max(round(attack_s * rate_hz / 2), 1)
+    half = max(round(ATTACK_S * rate_hz / 2), 1)
     cut_db = maximum_filter1d(cut_db, 4 * half + 3)
     falling = np.arange(len(cut_db)) * (release_db_s / rate_hz)
     cut_db = np.maximum.accumulate(cut_db + falling) - falling
@@ -82,35 +66,19 @@ def to_loudness(
     shaped = envelope.power * 10 ** (shape_db / 10)
     scale = shaped.max()  # so that the standard's absolute gate does not pass over the whole
     plain_db = target_lufs - loudness_lufs(shaped / scale, envelope.rate_hz) - _decibels(scale)
-
-    def driven(limiter: Limiter) -> tuple[np.ndarray, float]:
-        """The curve, and how far short of the loudness it falls."""
-        gain_db, curve, short_db = plain_db, np.zeros(1), 0.0
-        for _ in range(20):  # limiting takes some loudness away again
-            curve = limited(envelope, shape_db + gain_db, ceiling_db, loop=loop, limiter=limiter)
-            short_db = target_lufs - loudness_lufs(
-                envelope.power * 10 ** (curve / 10), envelope.rate_hz
-            )
-            if abs(short_db) < 0.05:
-                break
-            gain_db = min(gain_db + short_db, plain_db + limiter.most_db)
-        return curve, short_db
-
-    curve, short_db = driven(GENTLE)
-    if short_db > 0.5 and _clicks(envelope, shape_db + plain_db + GENTLE.most_db - ceiling_db):
-        curve, short_db = driven(QUICK)
+    gain_db = plain_db
+    curve, short_db = np.zeros(1), 0.0
+    for _ in range(20):  # limiting takes some loudness away again
+        curve = limited(envelope, shape_db + gain_db, ceiling_db, loop=loop)
+        short_db = target_lufs - loudness_lufs(
+            envelope.power * 10 ** (curve / 10), envelope.rate_hz
+        )
+        if abs(short_db) < 0.05:
+            return curve
+        gain_db = min(gain_db + short_db, plain_db + MOST_LIMITING_DB)
     if abs(short_db) > 0.5:
         warn(f"The peaks allow only {target_lufs - short_db:.1f} LUFS. Try --normalize window.")
     return curve
-
-
-def _clicks(envelope: Envelope, gain_db: np.ndarray | float) -> bool:
-    """Whether what passes full scale at this gain is mostly brief."""
-    over = _decibels(envelope.peak**2) + gain_db > 0
-    # A low tone dips under the ceiling twice a cycle, and is no train of clicks.
-    over = maximum_filter1d(over, round(CLICK_S / 4 * envelope.rate_hz) + 1)
-    lasting = minimum_filter1d(over, round(CLICK_S * envelope.rate_hz) + 1)
-    return bool(lasting.sum() < over.sum() / 4)
 
 
 def levelled(envelope: Envelope, window_s: float, target_lufs: float, *, loop: bool) -> np.ndarray:

@@ -65,25 +65,6 @@ def test_a_fixed_pressure_is_full_scale(hear, pascals):
     assert np.abs(audio).max() == pytest.approx(pascals / 10, rel=0.005)
 
 
-def test_clicks_reach_their_loudness_and_keep_their_side_and_their_lead(hear, caplog):
-    samples = noise(100, 100, 2, 30)
-    samples /= samples.std()
-    click = np.hanning(24) * np.sin(0.8 * np.arange(24))
-    for number, at in enumerate(range(250, 9750, 250)):
-        samples[at : at + 24] += click * (3000 if number == 9 else 100)
-    audio = hear(plane_wave(samples, 300), speed=25, normalize="loudness", lufs=-20)
-    assert "peaks allow" not in caplog.text
-    assert np.abs(audio).max() < 10 ** (-0.9 / 20)
-    assert degrees_apart(heard_from(audio)[0], 300) < 0.1
-    between = audio[0].reshape(40, -1)[1:-1, 2400:3600]
-    assert db(np.abs(audio[0, 4800:5400]).max() / rms(between.ravel())) > 15
-
-
-def test_a_lasting_sound_is_not_crushed_to_reach_a_loudness(hear, caplog):
-    hear(plane_wave(with_quake(), 300), speed=100, normalize="loudness", lufs=-5)
-    assert "The peaks allow only" in caplog.text
-
-
 def test_what_passes_a_fixed_scale_is_limited_with_a_warning(hear, caplog):
     audio = hear(trace(30 * tone(100, 100, 9), "HDH"), speed=100, full_scale_pa=10)[0]
     assert "Raise --full-scale" in caplog.text
