@@ -38,9 +38,8 @@ def to_datetime(seconds: float) -> datetime:
 
 def iso(seconds: float, *, digits: int = 3) -> str:
     """ISO 8601 UTC to `digits` decimals, without them on a whole second."""
-    text = to_datetime(round(seconds, digits)).strftime("%Y-%m-%dT%H:%M:%S.%f")
-    whole, fraction = text.split(".")
-    return f"{whole}.{fraction[:digits]}Z" if int(fraction) else f"{whole}Z"
+    time = to_datetime(round(seconds, digits))
+    return time.isoformat()[: 20 + digits if time.microsecond else 19] + "Z"
 
 
 def spell_duration(seconds: float) -> str:

@@ -42,6 +42,7 @@ def ifft(
 
 
 def padded(data: np.ndarray, size: int | None) -> np.ndarray:
+    """With zeros after each row, if it is shorter."""
     if not size or size <= data.shape[-1]:
         return data
     longer = np.zeros((*data.shape[:-1], size), data.dtype)

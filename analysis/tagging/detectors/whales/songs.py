@@ -47,8 +47,8 @@ def grouped(calls: Sequence[Event], pause_s: float) -> list[Event]:
         if len(song) >= LEAST_CALLS:
             words = song[0].label, song[0].kind, "song"
             group = stamped("-".join(dict.fromkeys(filter(None, words))), song[0].start)
-            interval_s = round(usual_interval(middles[run]), 1)
-            song = [replace(call, group=group).with_extra(interval_s=interval_s) for call in song]
+            beat = {"interval_s": round(usual_interval(middles[run]), 1)}
+            song = [replace(call, group=group, extra={**call.extra, **beat}) for call in song]
         named += song
     return named
 

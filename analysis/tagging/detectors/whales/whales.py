@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -93,7 +94,8 @@ class Whales:
     def _tabled(self, sounds: Sequence[Sound] | Sequence[Finding]) -> tuple[np.ndarray, np.ndarray]:
         """Shapes, and rows of features. A lowered threshold lowers the types' bars with it."""
         shapes = np.array([one.shape for one in sounds])
-        features = np.array([one.features for one in sounds])
+        values = chain.from_iterable(one.features or () for one in sounds)
+        features = np.fromiter(values, float).reshape(len(sounds), -1)
         lowered_db = max(10 * math.log10(FinWhales.threshold / self.fin.threshold), 0)
         features[shapes == "pulse", Features._fields.index("clarity_db")] += lowered_db
         return shapes, features
@@ -160,8 +162,11 @@ class Whales:
             )
         else:
             return None
-        event = replace(event, label=label, kind=kind, score=score, detector=shape or "")
-        return rows.Row(event.with_extra(pitch_hz=round(features.pitch_hz, 2)), features, join_s)
+        extra = {**event.extra, "pitch_hz": round(features.pitch_hz, 2)}
+        event = replace(
+            event, label=label, kind=kind, score=score, detector=shape or "", extra=extra
+        )
+        return rows.Row(event, features, join_s)
 
     def _margin_db(self, shape: Shape | None, features: Features, name: Name) -> float:
         """How far it stands over the threshold of its label."""
