@@ -10,13 +10,13 @@ at their own pace.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...analysis.signal import Source, amplitudes, hann, in_order, irfft
+from ...analysis.signal import Source, amplitudes, hann, in_order, irfft, power_of
 from ..sound import FrequencyMap, TimeMap, W, skipping
 from .attacks import paced
 
@@ -25,7 +25,6 @@ _POOL_OVERLAP = 3
 _ONSET = 30  # the rise in power from one frame to the next
 _ONSET_IN_ATTACK = 3  # where one is known to be, less is proof enough
 _BATCH_SAMPLES = 1 << 17
-_CACHED_SAMPLES = 1 << 15  # of each channel's frames: all four then fit the processor's cache
 
 
 class Frames(NamedTuple):
@@ -96,7 +95,8 @@ class Vocoder:
         # Each frame's frequencies are measured against the one before it.
         earlier = centres[0] - self.window // OVERLAP
         centres, which = np.unique(np.append(earlier, centres), return_inverse=True)
-        spectra, power = self._spectra(centres)
+        spectra = self._spectra(centres)
+        power = power_of(spectra)
         weights = self._weights(power)
         total = weights[0] * power[W] + weights[1] * power[1:].sum(axis=0)
         pooled, loudest = _pool(total, which[1:], owners)
@@ -138,20 +138,13 @@ class Vocoder:
         same_rate = math.isclose(self.out_rate_hz, self.source.rate_hz * self.frequency_map.factor)
         return not (same_rate and self.window == self.out_window)
 
-    def _spectra(self, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Of the frames around these samples, with their power."""
+    def _spectra(self, centres: np.ndarray) -> np.ndarray:
         first, offsets = int(centres[0]) - self.window // 2, centres - centres[0]
         data = self.source.read(first, int(offsets[-1]) + self.window).astype("f4", copy=False)
         rows = np.arange(len(data))[:, None]  # a slice would interleave the channels in memory
-        windows = sliding_window_view(data, self.window, axis=1)
-        spectra = np.empty((len(data), len(centres), self.window // 2 + 1), np.complex64)
-        power, taper = np.empty(spectra.shape, np.float32), _hann(self.window, self.window)
-        for part in _groups(len(centres), self.window):
-            frames = windows[rows, offsets[part]]
-            frames *= taper
-            spectra[:, part] = spectrum = amplitudes(frames)
-            np.square(np.abs(spectrum), out=power[:, part])
-        return spectra, power
+        frames = sliding_window_view(data, self.window, axis=1)[rows, offsets]
+        frames *= hann(self.window).astype(np.float32) * self.window
+        return amplitudes(frames)
 
     def _weights(self, power: np.ndarray) -> np.ndarray:
         """Weights that give the hydrophone and the seismometer an equal say, whatever the units."""
@@ -180,27 +173,16 @@ class Vocoder:
     def _synthesize(self, batch: Frames) -> np.ndarray:
         angles = batch.turns.astype(np.float32)
         spectra = batch.spectra * (np.cos(angles) + 1j * np.sin(angles)).take(batch.hills)
-        channels, count, _ = spectra.shape
-        taper = _hann(self.out_window, self.out_window / self.window / (0.375 * OVERLAP))
-        sound = np.zeros((channels, (count + OVERLAP - 1) * self._hop), np.float32)
-        moved = spectra if batch.targets is None else _moved(spectra, batch.targets, len(taper))
-        for row, spectrum in zip(sound, moved, strict=True):
-            frames = irfft(spectrum, self.out_window)
-            frames *= taper
-            for phase in range(OVERLAP):  # these frames lie end to end
-                apart = frames[phase::OVERLAP]
-                row[phase * self._hop :][: apart.size].reshape(apart.shape)[:] += apart
-        return sound
-
-
-@lru_cache(maxsize=16)
-def _hann(size: int, gain: float) -> np.ndarray:
-    return (hann(size) * gain).astype(np.float32)
-
-
-def _groups(frames: int, window: int) -> list[slice]:
-    step = 4 * max(_CACHED_SAMPLES // (4 * window), 1)  # NumPy transforms four at once
-    return [slice(at, at + step) for at in range(0, frames, step)]
+        if batch.targets is not None:
+            spectra = _moved(spectra, batch.targets, self.out_window // 2 + 1)
+        frames = irfft(spectra, self.out_window)
+        gain = self.out_window / self.window / (0.375 * OVERLAP)
+        frames *= hann(self.out_window).astype(np.float32) * gain
+        channels, count, _ = frames.shape
+        sound = np.zeros((channels, count + OVERLAP - 1, self._hop), np.float32)
+        for part in range(OVERLAP):
+            sound[:, part : part + count] += frames[:, :, part * self._hop : (part + 1) * self._hop]
+        return sound.reshape(channels, -1)
 
 
 def _lead(one: np.ndarray, other: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -271,14 +253,14 @@ def _traced(
     return turns[:count], parents[:count] - count
 
 
-def _moved(spectra: np.ndarray, targets: np.ndarray, window: int) -> Iterator[np.ndarray]:
-    """Each channel's spectra, for frames of this many samples."""
-    kept, size = np.flatnonzero(targets >= 0), window // 2 + 1
-    frame, target = kept // targets.shape[1], targets.take(kept)
+def _moved(spectra: np.ndarray, targets: np.ndarray, size: int) -> np.ndarray:
+    kept = np.flatnonzero(targets >= 0)
+    frame, source = np.divmod(kept, targets.shape[1])
+    target, values = targets.take(kept), _at(spectra, kept)
     # Phase is measured from a frame's start, so an odd move turns its middle by half a cycle.
-    odd = (target - kept + frame * targets.shape[1]) & 1
-    signs, cells = (1 - 2 * odd).astype(np.complex64), frame * size + target
-    for row in spectra:
-        moved = np.zeros(len(targets) * size, spectra.dtype)
-        np.add.at(moved, cells, row.take(kept) * signs)
-        yield moved.reshape(len(targets), size)
+    values *= (1 - 2 * ((target - source) & 1)).astype(np.float32)
+    moved = np.zeros((len(spectra), len(targets) * size), spectra.dtype)
+    cells = frame * size + target
+    for row, row_values in zip(moved, values, strict=True):
+        np.add.at(row, cells, row_values)
+    return moved.reshape(len(spectra), len(targets), size)
