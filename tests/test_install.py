@@ -71,7 +71,7 @@ def test_it_compiles_where_neither_installation_nor_home_can_be_written(tmp_path
 import ambiseis.sonify, librosa, numpy
 from ambiseis.analysis.signal.interpolation import interpolate
 out = numpy.zeros(1)
-interpolate(numpy.full(99, 7.0), numpy.array([50.5]), out)
+interpolate(numpy.full(99, 7.0), numpy.zeros(1), numpy.array([50.5]), out)
 print(out.round(6)[0], librosa.note_to_hz("A4"), ambiseis.__file__, librosa.__file__, sep="\\n")
 """
     settings = {"HOME": str(home), "TMPDIR": str(temporary), "PYTHONPATH": str(site)}

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import zipfile
 from collections.abc import Iterator
 from datetime import date, time
 from pathlib import Path
@@ -47,6 +46,8 @@ def _require_room(path: Path, data: bytes) -> None:
     """A sheet is held as a full rectangle, so one stray cell could take all memory."""
     if not data.startswith(b"PK"):
         return
+    import zipfile  # slow to import, and most tables are text
+
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         require(
             sum(part.file_size for part in archive.infolist()) <= _MOST_BYTES,

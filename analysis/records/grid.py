@@ -91,15 +91,17 @@ class GridChannel:
     def _interpolate(self, placed: Placed, first: int, target: np.ndarray) -> None:
         from ..signal import REACH, interpolate
 
-        wanted = np.arange(first, first + len(target), dtype=float)
-        numbers = np.interp(wanted, placed.positions, placed.numbers)
-        low, high = math.floor(numbers[0]) - REACH, math.floor(numbers[-1]) + REACH + 1
+        ends = [first, first + len(target) - 1]
+        begin, end = np.interp(ends, placed.positions, placed.numbers)
+        # A sample to spare on each side, since compiled code may round otherwise.
+        low, high = math.floor(begin) - REACH - 1, math.floor(end) + REACH + 2
         inside = np.empty(min(high, placed.run.count) - max(low, 0))
         self._copy(placed.run, max(low, 0), inside)
         beyond = (max(-low, 0), max(high - placed.run.count, 0))
         source = np.pad(inside, beyond, "reflect", reflect_type="odd") if any(beyond) else inside
-        numbers -= low
-        interpolate(source, numbers, target)
+        before, after = placed.positions.searchsorted(ends, "right")
+        legs = slice(max(before - 1, 0), after + 1)
+        interpolate(source, placed.positions[legs] - first, placed.numbers[legs] - low, target)
 
 
 def _place(run: Run, origin: float, rate_hz: float, clock: Clock | None) -> Placed:

@@ -44,6 +44,7 @@ from .transforms import (
     fft as fft,
     ifft as ifft,
     irfft as irfft,
+    padded as padded,
     rfft as rfft,
 )
 from .unbroken import Unbroken as Unbroken

@@ -16,21 +16,28 @@ def _kernels() -> np.ndarray:
 _KERNELS = _kernels()
 
 
-def interpolate(source: np.ndarray, positions: np.ndarray, out: np.ndarray) -> None:
-    """Set `out` to `source` at `positions`, each at least REACH samples from its ends.
+def interpolate(source: np.ndarray, knots: np.ndarray, places: np.ndarray, out: np.ndarray) -> None:
+    """Fill `out`, whose samples at `knots` are those of `source` at `places`, as in `np.interp`.
 
+    What is read must lie at least REACH samples from the source's ends.
     Errors are 100 dB down up to 85% of the Nyquist frequency.
     """
-    _interpolate(source, positions, _KERNELS, out)
+    _interpolate(source, knots, places, _KERNELS, out)
 
 
 @numba.njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
 def _interpolate(
-    source: np.ndarray, positions: np.ndarray, kernels: np.ndarray, out: np.ndarray
+    source: np.ndarray, knots: np.ndarray, places: np.ndarray, kernels: np.ndarray, out: np.ndarray
 ) -> None:
-    for n in range(len(positions)):
-        whole = int(positions[n])
-        phase = (positions[n] - whole) * _PHASES
+    leg, slope = -1, 0.0
+    for n in range(len(out)):
+        while leg < len(knots) - 1 and knots[leg + 1] <= n:
+            leg += 1
+            span = knots[leg + 1] - knots[leg] if leg < len(knots) - 1 else 0.0
+            slope = (places[leg + 1] - places[leg]) / span if span else 0.0
+        place = places[leg] + slope * (n - knots[leg]) if leg >= 0 else places[0]
+        whole = int(place)
+        phase = (place - whole) * _PHASES
         row = int(phase)
         window = source[whole + 1 - REACH : whole + 1 + REACH]
         below, above = kernels[row], kernels[row + 1]

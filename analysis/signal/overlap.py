@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .transforms import amplitudes, fast_above, irfft
+from .transforms import LANES, amplitudes, fast_above, irfft
 
-_LANES = 4  # NumPy transforms so many frames at once
 _MARGINS = 16  # in a frame
 _SHORTEST = 2048  # samples out
 _CACHED = 1 << 15  # samples of a row at a time: four rows then fit the processor's cache
@@ -38,9 +37,9 @@ class Overlap(NamedTuple):
         margin = math.ceil(reach / up)
         size = 1 << (max(_MARGINS * margin, _SHORTEST // up) - 1).bit_length()
         frames = math.ceil(periods / (size - 2 * margin))
-        if frames < 2 * _LANES - 1:
+        if frames < 2 * LANES - 1:
             return cls(periods, margin, 1, fast_above(periods + 2 * margin), up, down)
-        return cls(periods, margin, frames + -frames % _LANES, size, up, down)
+        return cls(periods, margin, frames + -frames % LANES, size, up, down)
 
     @property
     def needed(self) -> int:
@@ -62,18 +61,18 @@ class Overlap(NamedTuple):
         frames = sliding_window_view(rows, self.size * self.down, axis=1)[
             :, :: self._hop * self.down
         ]
-        gains = np.atleast_2d(gain(size))[:, None]
+        gains = np.atleast_2d(gain(size))
 
         def filtered(part: np.ndarray) -> np.ndarray:
             spectra = amplitudes(part)[..., : size // 2 + 1]
-            spectra *= gains
+            spectra *= gains if part.ndim == 2 else gains[:, None]
             spectra = spectra if mix is None else mix_rows(mix, spectra)
             return irfft(spectra, size)[..., self.margin * up :][..., :hop]
 
         if self.frames == 1:
-            return filtered(frames)[:, 0, : self.periods * up]
+            return filtered(frames[:, 0])[:, : self.periods * up]
         result = np.empty((len(rows if mix is None else mix), self.frames, hop), rows.dtype)
-        step = _LANES * max(_CACHED // (_LANES * frames.shape[2]), 1)
+        step = LANES * max(_CACHED // (LANES * frames.shape[2]), 1)
         for at in range(0, self.frames, step):
             result[:, at : at + step] = filtered(frames[:, at : at + step])
         return result.reshape(len(result), -1)[:, : self.periods * up]

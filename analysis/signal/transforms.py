@@ -7,16 +7,19 @@ also divides by the length or its root, and only on rows that it need not pad.
 import functools
 import math
 from bisect import bisect_left
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 
+LANES = 4
+"""NumPy transforms so many rows at once, in single precision."""
 _REAL_PRIMES, _COMPLEX_PRIMES = (2, 3, 5), (2, 3, 5, 7, 11)
 
 
 def amplitudes(data: np.ndarray, size: int | None = None) -> np.ndarray:
     """The real transform divided by its length."""
-    return _as_precise(np.fft.rfft(padded(data, size), size, norm="forward"), data)
+    return _as_precise(_in_lanes(np.fft.rfft, padded(data, size), size, "forward"), data)
 
 
 def rfft(data: np.ndarray, size: int | None = None) -> np.ndarray:
@@ -27,7 +30,7 @@ def rfft(data: np.ndarray, size: int | None = None) -> np.ndarray:
 
 def irfft(spectrum: np.ndarray, size: int | None = None) -> np.ndarray:
     """The inverse of `rfft`, so that of `amplitudes` is `size` times too small."""
-    rows = np.fft.irfft(padded(spectrum, size and size // 2 + 1), size)
+    rows = _in_lanes(np.fft.irfft, padded(spectrum, size and size // 2 + 1), size, "backward")
     return rows.astype(np.result_type(spectrum.real, np.float32), copy=False)
 
 
@@ -38,7 +41,7 @@ def fft(data: np.ndarray, norm: Literal["forward", "ortho"]) -> np.ndarray:
 def ifft(
     spectrum: np.ndarray, size: int | None = None, norm: Literal["backward", "ortho"] = "backward"
 ) -> np.ndarray:
-    return _as_precise(np.fft.ifft(padded(spectrum, size), size, norm=norm), spectrum)
+    return _as_precise(_in_lanes(np.fft.ifft, padded(spectrum, size), size, norm), spectrum)
 
 
 def padded(data: np.ndarray, size: int | None) -> np.ndarray:
@@ -48,6 +51,15 @@ def padded(data: np.ndarray, size: int | None) -> np.ndarray:
     longer = np.zeros((*data.shape[:-1], size), data.dtype)
     longer[..., : data.shape[-1]] = data
     return longer
+
+
+def _in_lanes(
+    transform: Callable[..., np.ndarray], rows: np.ndarray, size: int | None, norm: str
+) -> np.ndarray:
+    """Three components get a fourth row, since four at once take half as long as three in turn."""
+    if rows.shape[:-1] != (LANES - 1,) or rows.dtype.char not in "fF":
+        return transform(rows, size, norm=norm)
+    return transform(np.concatenate([rows, rows[:1]]), size, norm=norm)[:-1]
 
 
 def _as_precise(spectrum: np.ndarray, data: np.ndarray) -> np.ndarray:

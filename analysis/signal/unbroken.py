@@ -11,7 +11,7 @@ from .gaps import has_gaps
 from .overlap import Overlap
 from .source import Source, cut
 
-_READ_SAMPLES = 1 << 15  # four rows in double precision then fit the processor's cache
+_READ_SAMPLES = 1 << 16
 
 
 class Unbroken:

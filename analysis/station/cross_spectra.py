@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..records import DERIVATIVES, Sensor, Sensors
+from ..signal import amplitudes
 
 STEPS_PER_OCTAVE = 8
 BAND_OCTAVES = 0.5
@@ -70,7 +71,7 @@ def estimator(
     factors = {role: to_physical(s, known[role], lines) for role, s in sensors.channels.items()}
     taper, line = np.hanning(segment), np.array([np.ones(segment), np.linspace(-1, 1, segment)])
     line /= np.linalg.norm(line, axis=1, keepdims=True)
-    scale = 2 / (rate_hz * (taper**2).sum())
+    scale = 2 * segment**2 / (rate_hz * (taper**2).sum())
 
     def estimate(data: np.ndarray, roles: tuple[str, ...]) -> Spectra | None:
         factor, used = np.array([factors[role] for role in roles]), 0
@@ -82,8 +83,9 @@ def estimator(
                 continue
             rest = trend @ line
             np.subtract(part, rest, out=rest)
-            rest *= taper
-            spectrum = np.fft.rfft(rest)[:, 1 : len(lines) + 1]
+            # Without its trend, single precision holds all that a digitizer can.
+            tapered = np.multiply(rest, taper, out=np.empty(rest.shape, np.float32))
+            spectrum = amplitudes(tapered)[:, 1 : len(lines) + 1].astype(complex)
             power += np.square(spectrum.view(float))
             spectrum *= factor
             conjugate = spectrum.conj().T

@@ -1,6 +1,7 @@
 """From the spooled B-format to finished sound: balance, decoding and level."""
 
 import math
+import statistics
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -49,7 +50,7 @@ def normalize(
         gain_db = _gain_db(
             lambda: counted(unlevelled(spool), "Measuring", frames), settings, decoder
         )
-    w, y, z, x = (weights * _linear(np.median(gain_db))).tolist()
+    w, y, z, x = (weights * _linear(statistics.median(gain_db.tolist()))).tolist()
     gain = {"w": w, "xyz": x, "varies": bool(np.ptp(gain_db) > 0.01)}
     if settings.normalize == "channel":
         gain["channels"] = [w, y, z, x]

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...analysis.signal import cut
+from ...analysis.signal import cut, padded
 from .bformat import W
 from .streams import Blocks, regroup
 
@@ -37,7 +37,7 @@ class Spool:
         self._dtype = np.dtype(np.float32)
         with path.open("wb") as file:
             for block in regroup(blocks, BLOCK_FRAMES):
-                file.write(block.data)
+                file.writelines(np.ascontiguousarray(row).data for row in block)
                 self._dtype = block.dtype
                 self.frames += block.shape[1]
                 peaks = np.maximum(peaks, np.maximum(block.max(axis=1), -block.min(axis=1)))
@@ -78,6 +78,10 @@ class Spool:
 
 
 def _energies(block: np.ndarray) -> np.ndarray:
-    parts = np.zeros((len(block), math.ceil(block.shape[1] / _ENERGY_FRAMES), _ENERGY_FRAMES))
-    parts.reshape(len(block), -1)[:, : block.shape[1]] = block
+    count = math.ceil(block.shape[1] / _ENERGY_FRAMES)
+    parts = (
+        padded(block, count * _ENERGY_FRAMES)
+        .astype(float, order="C")
+        .reshape(len(block), count, -1)
+    )
     return (parts[..., None, :] @ parts[..., None])[..., 0, 0]

@@ -79,7 +79,7 @@ def rejoined(blocks: Blocks, margin: int, frames: int, blend: int = 0) -> Iterat
 
 
 def regroup(blocks: Blocks, size: int) -> Iterator[np.ndarray]:
-    """The same sound in blocks of `size`, but for the last."""
+    """The same sound in blocks of `size`, but for the last. They may be views of `blocks`."""
     held: list[np.ndarray] = []
     count = 0
     for block in blocks:
@@ -96,6 +96,8 @@ def regroup(blocks: Blocks, size: int) -> Iterator[np.ndarray]:
 
 
 def _joined(parts: list[np.ndarray], count: int) -> np.ndarray:
+    if len(parts) == 1 and parts[0].strides[1] == parts[0].itemsize:
+        return parts[0]
     return np.concatenate(parts, axis=1, out=np.empty((len(parts[0]), count), parts[0].dtype))
 
 

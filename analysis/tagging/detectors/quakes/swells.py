@@ -1,5 +1,6 @@
 """Swells: stretches in which a bank of octaves stands over the noise, at any scale of length."""
 
+import functools
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -197,23 +198,31 @@ def minimum_phase(log_power: np.ndarray) -> np.ndarray:
     return np.exp(rfft(cepstrum))
 
 
+@functools.lru_cache(maxsize=16)
+def _octave_shape(count: int) -> np.ndarray:
+    return flat_top(count, count // 3)
+
+
 def _octaves(tile: Tile, edges_hz: np.ndarray) -> Iterator[tuple[list[np.ndarray], float]]:
     """Each octave's power by part, with its rate. Whitening takes out steady lines."""
     hz = np.arange(tile.size // 2 // _COARSE + 1) * _COARSE / tile.duration_s
-    groups, noise = parts(tile), tile.noise_at(hz)
-    whitenings = [minimum_phase(-np.log(noise[rows])).astype(np.complex64) for rows in groups]
+    groups = parts(tile)
+    rows, firsts = (
+        np.concatenate(groups),
+        np.cumsum([len(group) for group in groups[:-1]], dtype=int),
+    )
+    whitening = minimum_phase(-np.log(tile.noise_at(hz)[rows])).astype(np.complex64)
     for low_hz, high_hz in pairwise(edges_hz.tolist()):
         bins = tile.bins(0.85 * low_hz, min(1.1 * high_hz, tile.top_hz))
         count = bins.stop - bins.start
-        size, shape = fast_above(count, real=False), flat_top(count, count // 3)
+        size, shape = fast_above(count, real=False), _octave_shape(count)
         scale = size / tile.size * (2 * tile.duration_s / np.square(shape).sum()) ** 0.5
         shape = (shape * scale).astype(np.float32)
         coarse = (np.arange(bins.start, bins.stop) + _COARSE // 2) // _COARSE
-        bands = (
-            tile.spectrum[rows, bins] * whitening.take(coarse, axis=1) * shape
-            for rows, whitening in zip(groups, whitenings, strict=True)
-        )
-        powers = [power_of(ifft(band, size)).mean(axis=0) for band in bands]
+        bands = np.zeros((len(rows), size), np.complex64)
+        np.multiply(tile.spectrum[rows, bins], whitening.take(coarse, axis=1), out=bands[:, :count])
+        bands[:, :count] *= shape
+        powers = [part.mean(axis=0) for part in np.split(power_of(ifft(bands)), firsts)]
         yield powers, size / tile.duration_s
 
 
