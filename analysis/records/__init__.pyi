@@ -1,4 +1,5 @@
 from . import spans as spans
+from .beside import with_inventory_beside as with_inventory_beside
 from .clips import clips_among as clips_among
 from .feeds.archive import Archive as Archive
 from .feeds.folder import GrowingFolder as GrowingFolder

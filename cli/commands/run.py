@@ -85,7 +85,7 @@ def _warn_of_bearings(stations: dict[str, dict[str, Any]]) -> None:
     def noted(words: str) -> str:
         return listing(name for name, found in stations.items() if words in str(found["notes"]))
 
-    if names := noted("No response for"):
+    if names := noted("pressure may be out of phase"):
         warn(f"Responses are missing for {names}, so bearings may be 180° out. See --inventory.")
     if names := noted("orientation is unknown"):
         warn(f"Bearings at {names} count from horizontal 1, not north. Give --quakes or --azimuth.")

@@ -12,7 +12,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...analysis.base import DAY_S, code_version, digest, require
-from ...analysis.records import Index, Site, find_files, scanned, spans, station_of
+from ...analysis.records import (
+    Index,
+    Site,
+    build_index,
+    find_files,
+    scanned,
+    spans,
+    station_of,
+    with_inventory_beside,
+)
 from .cluster import Cluster
 from .ledger import Ledger
 from .survey import surveyed
@@ -20,6 +29,7 @@ from .survey import surveyed
 MARGIN_S = 7200
 """Cleaning looks this far past a day's ends; tagging needs less."""
 _LEAST_S = 10
+_END_FILES = 8  # of a station, at each end: they give its channels and its span
 _RECORD_NAME = re.compile(
     r"\.(mseed|miniseed|msd|ms|seed|sac|flac|d\.\d{4}\.\d{3})$", re.IGNORECASE
 )
@@ -63,6 +73,14 @@ class Archive:
                 index.stations[station] = []
         index.require_records()
         return cls(index, dict(holdings))
+
+    def with_inventory(self, station: str, site: Site) -> Site:
+        """The site with the metadata that lie among the records, if it names none."""
+        if site.inventory or not (beside := self.index.inventories()):
+            return site
+        own = [path for path, _ in sorted(self.holdings[station], key=itemgetter(1))]
+        ends = dict.fromkeys([*own[:_END_FILES], *own[-_END_FILES:]])
+        return with_inventory_beside(build_index([*ends, *beside]), station, site, None)[0]
 
     def unreadable(self) -> list[Path]:
         """Files that are named as records, and hold none."""

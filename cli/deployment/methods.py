@@ -8,7 +8,7 @@ VERSIONS = {
     "day": 4,  # reading, the detectors' `scan`, onsets, spectra, noise and what cleaning learns
     "cleaning": 1,  # a day's correction, blended with its neighbours'
     "events": 3,  # the detectors' `finish`, rivals and the classifier
-    "summary": 4,  # figures, statistics and the skim
+    "summary": 5,  # figures, statistics and the skim
     "bulletin": 1,  # gathering onsets into events, and locating those
     "network": 1,  # the sound of all stations together
 }

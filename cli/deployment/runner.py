@@ -128,6 +128,7 @@ def _sites(
     for name in names:
         site = gather(options | {"site": options.get("site") or own.get(name), "station": name})[0]
         site = replace(site, inventory=site.inventory or project.inventory)
+        site = archive.with_inventory(name, site)
         sites[name] = site.relocated(lambda path: str(Path(path).expanduser().absolute()))
     return sites, limits
 

@@ -27,7 +27,7 @@ from .settings import SceneSettings
 
 _BT_709 = 1
 _X264 = {"preset": "veryfast", "crf": "18", "aq-mode": "3"}  # that mode spares dark gradients
-_LEAST_FRAMES = 400  # fewer would not repay a process's start
+_LEAST_FRAMES = 250  # fewer would not repay a process's start
 _START_FRAMES = 100  # that the first reel draws meanwhile
 _MOST_REELS = 4  # each holds a scene in memory
 _RUN_IN_S = 10.0  # longer than anything in the picture lingers

@@ -38,10 +38,11 @@ def test_a_renamed_option_keeps_its_old_spelling(words, field, names, value):
 
 
 @pytest.mark.slow
-def test_run_says_what_spoils_its_bearings(ambiseis, records, tmp_path):
-    outcome = ambiseis(
-        "run", records / "pilab", "--station", "S10D", "-o", tmp_path, "--workers", 1
-    )
-    assert "Responses are missing for XS.S10D" in outcome.err
+@pytest.mark.parametrize("beside", [True, False])
+def test_run_says_what_spoils_its_bearings(ambiseis, records, tmp_path, beside):
+    files = [path for path in (records / "pilab").iterdir() if beside or path.suffix != ".xml"]
+    outcome = ambiseis("run", *files, "--station", "S10D", "-o", tmp_path, "--workers", 1)
+    assert ("Using the metadata among the records" in outcome.err) == beside
+    assert ("Responses are missing for XS.S10D" in outcome.err) != beside
     assert "Bearings at XS.S10D count from horizontal 1" in outcome.err
     assert "ambiseis listen" in outcome.out

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import ndimage
 
 from ....sonify.sound import Network
 from ..colours import pitch_colours
@@ -34,12 +34,14 @@ class Lamps:
         levels = over_db / np.clip(np.percentile(over_db.max(axis=0), 99.5), *_SPAN_DB)
         self._levels = self._held(np.minimum(levels, 1.15) ** 0.85)
         self._live = self._held(heard.astype(float))
+        from scipy.signal import lfilter  # half a second, which one station's film is spared
+
         # Loud moments decide the colour, and it changes too slowly to flicker.
         keep = math.exp(-self._step_s / _HUE_S)
         pitched = network.pitch_hz > 0
         weights = pitched * (levels**2 + 1e-3)
         octaves = np.log2(np.where(pitched, network.pitch_hz, 1))
-        total, weight = signal.lfilter([1], [1, -keep], [weights * octaves, weights])
+        total, weight = lfilter([1], [1, -keep], [weights * octaves, weights])
         self._pitch_hz = 2 ** (total / np.maximum(weight, 1e-30))
 
     def at(self, time_s: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
