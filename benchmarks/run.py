@@ -23,7 +23,7 @@ from pathlib import Path
 import numpy as np
 import obspy
 import psutil
-from harness import AMBISEIS, Cost, measure, script, simulated_day
+from harness import AMBISEIS, HERE, Cost, measure, script, simulated_day
 from obspy.io.mseed.util import get_record_information
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
@@ -217,6 +217,25 @@ def station_day(folder: Path, days: int = 2, denser: int = 11) -> None:
         )
 
 
+def against(folder: Path, baseline: Path | None, days: int = 3) -> None:
+    """What each further busy day adds to a whole run on one core, here and in another checkout."""
+    if baseline is None:
+        return print("against: skipped, for want of --baseline")
+    costs = []
+    for checkout in (baseline.resolve(), HERE.resolve().parent):
+        seconds = []
+        for count in (1, days):
+            with tempfile.TemporaryDirectory() as name:
+                (Path(name) / "ambiseis").symlink_to(checkout)
+                project = busy_days(folder, count)
+                run = (*AMBISEIS, "run", project, "--station", "ONE", "--workers", 1, "-o")
+                command = ("taskset", "-c", 0, "env", f"PYTHONPATH={name}", *run, f"{name}/run")
+                seconds.append(measure(command).seconds)
+        costs.append((seconds[1] - seconds[0]) / (days - 1))
+        print(f"{checkout}: one day {seconds[0]:.0f} s, each further day {costs[-1]:.1f} s")
+    print(f"{costs[1] / costs[0]:.2f} of the baseline", flush=True)
+
+
 def two_workers(folder: Path, days: int = 2) -> None:
     """Two stations of those days."""
     project = busy_days(folder, days)
@@ -281,7 +300,7 @@ def indexing(folder: Path) -> None:
 
 PARTS = {
     part.__name__: part
-    for part in (workers, killed, scaling, station_day, two_workers, tiny_days, indexing)
+    for part in (workers, killed, scaling, station_day, against, two_workers, tiny_days, indexing)
 }
 
 if __name__ == "__main__":
@@ -289,10 +308,12 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", default=list(PARTS), help=", ".join(PARTS))
     parser.add_argument("--folder", type=Path, help="keeps the simulation and the runs")
     parser.add_argument("--sizes", type=int, nargs="+", default=(1000, 3000, 10_000))
+    parser.add_argument("--baseline", type=Path, help="another checkout, for `against`")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         home = options.folder or Path(scratch)
         os.environ["AMBISEIS_CACHE"] = scratch
         PARTS["tiny_days"] = partial(tiny_days, sizes=options.sizes)
+        PARTS["against"] = partial(against, baseline=options.baseline)
         for name in options.parts:
             PARTS[name](home)

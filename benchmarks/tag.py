@@ -8,10 +8,11 @@ from harness import AMBISEIS, compare, script, simulated_day, station_days
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--folder", type=Path, help="keeps the days for the next run")
-kept = parser.parse_args().folder
+parser.add_argument("--memory", action="store_true", help="also ten days, against one")
+given = parser.parse_args()
 
 with tempfile.TemporaryDirectory() as name:
-    folder = kept or Path(name)
+    folder = given.folder or Path(name)
     plain, busy = folder / "1-days", folder / "busy-day" / "waveforms"
     if not plain.exists():
         station_days(folder, 1)
@@ -29,3 +30,8 @@ with tempfile.TemporaryDirectory() as name:
             "the same with --inventory": (*tag, busy, "--inventory", busy.parent / "station.xml"),
         }
     )
+    if given.memory:
+        ten = folder / "10-days"
+        ten = ten if ten.exists() else station_days(folder, 10)
+        short, long = compare({"one day": (*tag, plain), "ten": (*tag, ten)}, repeats=1).values()
+        print(f"ten days take {long.megabytes / short.megabytes:.2f}× the memory")
