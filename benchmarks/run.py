@@ -16,6 +16,7 @@ import tempfile
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -221,19 +222,24 @@ def against(folder: Path, baseline: Path | None, days: int = 3) -> None:
     """What each further busy day adds to a whole run on one core, here and in another checkout."""
     if baseline is None:
         return print("against: skipped, for want of --baseline")
-    costs = []
-    for checkout in (baseline.resolve(), HERE.resolve().parent):
+    projects = [busy_days(folder, count) for count in (1, days)]
+
+    def further_s(core: int, checkout: Path) -> float:
         seconds = []
-        for count in (1, days):
+        for project in projects:
             with tempfile.TemporaryDirectory() as name:
-                (Path(name) / "ambiseis").symlink_to(checkout)
-                project = busy_days(folder, count)
-                run = (*AMBISEIS, "run", project, "--station", "ONE", "--workers", 1, "-o")
-                command = ("taskset", "-c", 0, "env", f"PYTHONPATH={name}", *run, f"{name}/run")
-                seconds.append(measure(command).seconds)
-        costs.append((seconds[1] - seconds[0]) / (days - 1))
-        print(f"{checkout}: one day {seconds[0]:.0f} s, each further day {costs[-1]:.1f} s")
-    print(f"{costs[1] / costs[0]:.2f} of the baseline", flush=True)
+                (Path(name) / "ambiseis").symlink_to(checkout.resolve())
+                own = ("taskset", "-c", core, "env", f"PYTHONPATH={name}", *AMBISEIS, "run")
+                options = ("--station", "ONE", "--workers", 1, "-o", f"{name}/run")
+                seconds.append(measure((*own, project, *options)).seconds)
+        return (seconds[1] - seconds[0]) / (days - 1)
+
+    # Side by side, since a shared machine's speed changes within minutes.
+    with ThreadPoolExecutor() as pool:
+        then_s, now_s = pool.map(further_s, (0, 1), (baseline, HERE.parent))
+    print(
+        f"each further day: {now_s:.1f} s against {then_s:.1f} s: {now_s / then_s:.2f}", flush=True
+    )
 
 
 def two_workers(folder: Path, days: int = 2) -> None:

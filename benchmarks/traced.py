@@ -16,6 +16,7 @@ from ambiseis.analysis.signal import keep_freed_memory
 from ambiseis.analysis.tagging import Search
 from ambiseis.cli.deployment import cluster, run, tables
 from ambiseis.cli.deployment.joining import EventsUnit
+from threadpoolctl import threadpool_limits
 
 Costs = dict[str, list[float]]
 
@@ -52,7 +53,8 @@ def here(arguments: dict) -> Costs:
         return each(items, work, lambda _: "survey")
 
     keep_freed_memory()
-    with patch.multiple(cluster.Cluster, work=work, map=mapped):
+    # As in a worker. Idle threads of BLAS would spin, and be counted.
+    with threadpool_limits(1), patch.multiple(cluster.Cluster, work=work, map=mapped):
         checked_run(arguments)
     lap("after all")
     return costs
