@@ -1,13 +1,12 @@
 """Which units a station needs, and what each of them waits for."""
 
 from dataclasses import dataclass, field, replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...analysis.base import DAY_S
+from ...analysis.base import DAY_S, VERSION
 from ...analysis.records import Span, spans
 from ...analysis.tagging import Classifier, TagSettings, step_for
 from ...sonify import RenderSettings
@@ -75,7 +74,7 @@ class Schedule:
     def _figures(self, given: dict[str, Any]) -> Flow:
         cleanings, recipe = (yield self._cleanings()), self.recipe
         tagging = {
-            "version": version("ambiseis"),
+            "version": VERSION,
             "settings": described(recipe.settings),
             "defaults": described(TagSettings()),
             "classifier": recipe.classifier is not None,
