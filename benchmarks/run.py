@@ -246,10 +246,13 @@ def two_workers(folder: Path, days: int = 2) -> None:
     """Two stations of those days."""
     project = busy_days(folder, days)
     one_s, _ = awaited(traced(project, folder / "busy-one", workers=1))
-    two_s, _ = awaited(traced(project, folder / "busy-two", workers=2))
-    apart_s, _ = awaited(
-        *(traced(project, folder / f"busy-{c}", workers=1, station=c) for c in ("ONE", "TWO"))
-    )
+    rounds = []
+    for _ in range(3):  # in turns, since a shared machine's speed changes within minutes
+        together_s, _ = awaited(traced(project, folder / "busy-two", workers=2))
+        each = (traced(project, folder / f"busy-{c}", workers=1, station=c) for c in ("ONE", "TWO"))
+        rounds.append((together_s, awaited(*each)[0]))
+        print("two workers {:.0f} s, two independent runs {:.0f} s".format(*rounds[-1]), flush=True)
+    two_s, apart_s = map(min, zip(*rounds, strict=True))
     print(
         f"one worker {one_s:.0f} s; two {two_s:.0f} s ({one_s / two_s:.2f}×); two independent runs "
         f"of a station each {apart_s:.0f} s ({one_s / apart_s:.2f}×): {apart_s / two_s:.0%} of that"
