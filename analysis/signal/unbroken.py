@@ -8,7 +8,7 @@ import numpy as np
 from .decimate import last_step
 from .fir import Fir
 from .gaps import has_gaps
-from .overlap import Overlap
+from .overlap import Gain, Overlap
 from .source import Source, cut
 
 _READ_SAMPLES = 1 << 16
@@ -22,7 +22,7 @@ class Unbroken:
     ) -> None:
         self._step, self._fir, self._mix = last_step(source), fir, mix
         self._offsets = None if offsets is None else offsets[:, None]
-        self._gain = functools.lru_cache(maxsize=3)(self._both)
+        self._gain = functools.lru_cache(maxsize=3)(functools.partial(_both, fir, self._step.gain))
         self.block_size = fir.block_size - 2 * (self._step.reach + 2 * self._step.up)
 
     def read(self, first: int, count: int, guard: int) -> np.ndarray | None:
@@ -43,5 +43,7 @@ class Unbroken:
         result = overlap.apply(rows[:, more : more + overlap.length], self._gain, self._mix)
         return result[:, first - low * up :][:, :count]
 
-    def _both(self, size: int) -> np.ndarray:
-        return self._fir.gain(size, np.dtype("f4")) * (self._step.gain(size) / size)
+
+def _both(fir: Fir, lowering: Gain, size: int) -> np.ndarray:
+    """Not a method: its cache would make a cycle, and keep the source's memory after its use."""
+    return fir.gain(size, np.dtype("f4")) * (lowering(size) / size)

@@ -81,7 +81,10 @@ class DayUnit(Unit[Day]):
         )
 
     def compute(self, stage: Path | None = None) -> Day:
-        record = held(self.open())
+        with held(self.open()) as record:
+            return self._measured(record)
+
+    def _measured(self, record: Record) -> Day:
         day = Day(Steps(), [], NoiseSummary(), scale_of(record))
         search = Search.plan(record, settings=self.settings, classifier=self.classifier)
         wider, tiling = search.with_onsets(), Tiling(record, search.highest_hz)

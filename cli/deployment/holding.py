@@ -2,7 +2,8 @@
 
 import functools
 import threading
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -16,9 +17,15 @@ _MOST_LOWERED_BYTES = 5e8  # a day of four channels at 250 Hz, with its margins
 _MARGINS = 0.2  # of that: filters reach past the ends
 
 
-def held(record: Record) -> Record:
-    """For readers that move through it together."""
-    return replace(record, channels={role: _Held(one) for role, one in record.channels.items()})
+@contextmanager
+def held(record: Record) -> Generator[Record]:
+    """For readers that move through it together. They may outlive it, so it lets go at the end."""
+    channels = {role: _Held(one) for role, one in record.channels.items()}
+    try:
+        yield replace(record, channels=channels)
+    finally:
+        for channel in channels.values():
+            channel.forget()
 
 
 def lowered(record: Record, keep_hz: float) -> Source | None:
@@ -48,6 +55,9 @@ class _Held(GridChannel):
         self.placed, self.holed_files = channel.placed, channel.holed_files
         self._channel, self._lock = channel, threading.Lock()
         self._block = functools.lru_cache(_BLOCKS)(functools.partial(_decoded, channel))
+
+    def forget(self) -> None:
+        self._block.cache_clear()
 
     def shifted(self, samples: int) -> GridChannel:
         return self._channel.shifted(samples)

@@ -1,13 +1,16 @@
 """What the runner leaves to the workers comes out as if it had done the work itself."""
 
 import time
+import tracemalloc
 
 import numpy as np
 import pytest
-from ambiseis.analysis import Catalogue, Event, read_catalogue, write_catalogue
+from ambiseis.analysis import Catalogue, Event, open_record, read_catalogue, write_catalogue
 from ambiseis.analysis.base import fingerprints
 from ambiseis.analysis.catalogue import from_written
 from ambiseis.cli.deployment import survey, tables
+from ambiseis.cli.deployment.holding import held
+from waves import noise, plane_wave
 
 
 def events_at(station, note, seed):
@@ -64,3 +67,16 @@ def test_workers_read_a_file_once_and_what_they_miss_is_read_here(tmp_path, monk
         found = survey.surveyed(paths, fingerprints, Workers(), title="Digesting")
         assert [found[path] for path in paths] == fingerprints(paths)
     assert asked == ["sound", *2 * ["unseen", "crashes", "grows"]]
+
+
+def test_what_a_day_held_is_let_go_though_its_readers_live_on():
+    record = open_record(plane_wave(noise(2000, 100, 1, 40), 0))
+    tracemalloc.start()
+    try:
+        with held(record) as reader:
+            reader.read(0, reader.count)
+            during = tracemalloc.get_traced_memory()[0]
+        after = tracemalloc.get_traced_memory()[0]
+    finally:
+        tracemalloc.stop()
+    assert after < 4 * 8 * record.count / 10 < during / 10
