@@ -31,7 +31,7 @@ def rfft(data: np.ndarray, size: int | None = None) -> np.ndarray:
 def irfft(spectrum: np.ndarray, size: int | None = None) -> np.ndarray:
     """The inverse of `rfft`, so that of `amplitudes` is `size` times too small."""
     rows = _in_lanes(np.fft.irfft, padded(spectrum, size and size // 2 + 1), size, "backward")
-    return rows.astype(np.result_type(spectrum.real, np.float32), copy=False)
+    return rows.astype(np.result_type(np.real(spectrum), np.float32), copy=False)
 
 
 def fft(data: np.ndarray, norm: Literal["forward", "ortho"]) -> np.ndarray:
