@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import av
 import numpy as np
-from av.video.reformatter import Colorspace, VideoReformatter
+from av.video.reformatter import VideoReformatter
 from PIL import Image
 
 from ...analysis.base import collecting, quietly, require, warn
@@ -63,7 +63,7 @@ class Reel(NamedTuple):
 
         def encoded(picture: Image.Image, number: int) -> list[Any]:
             frame = av.VideoFrame.from_numpy_buffer(np.asarray(picture), "rgb24")
-            frame = converter.reformat(frame, format="yuv420p", dst_colorspace=Colorspace.ITU709)
+            frame = converter.reformat(frame, format="yuv420p", dst_colorspace="ITU709")
             frame.pts, frame.time_base = number, 1 / self.rate
             return video.encode(frame)
 
