@@ -26,6 +26,7 @@ from .scene import Scene
 from .settings import SceneSettings
 
 _BT_709 = 1
+_COLOURS: Any = "ITU709"  # PyAV 14 takes only the name, though later stubs ask for a number
 _X264 = {"preset": "veryfast", "crf": "18", "aq-mode": "3"}  # that mode spares dark gradients
 _LEAST_FRAMES = 250  # fewer would not repay a process's start
 _START_FRAMES = 100  # that the first reel draws meanwhile
@@ -63,7 +64,7 @@ class Reel(NamedTuple):
 
         def encoded(picture: Image.Image, number: int) -> list[Any]:
             frame = av.VideoFrame.from_numpy_buffer(np.asarray(picture), "rgb24")
-            frame = converter.reformat(frame, format="yuv420p", dst_colorspace="ITU709")
+            frame = converter.reformat(frame, format="yuv420p", dst_colorspace=_COLOURS)
             frame.pts, frame.time_base = number, 1 / self.rate
             return video.encode(frame)
 
