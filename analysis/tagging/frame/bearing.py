@@ -57,7 +57,7 @@ def measured_all(
     from_above: bool = True,
     spans: Sequence[tuple[float, float]] | None = None,
 ) -> list[Event]:
-    """`measured` for each, in a third of the time."""
+    """`measured` for each, with their sums made together."""
     if not events:
         return []
     spans, sensors = spans or [(event.start, event.end) for event in events], tile.record.sensors
